@@ -5,11 +5,11 @@ import marshal
 import time
 
 from compare import interleave, ratio
-from exchange.commands import Cancel, NewOrder
 from exchange.inspector import Inspector
-from exchange.reports import Filled, Liquidity
-from exchange.terms import Side
-from exchange.units import CENT
+from exchange.messages.commands import Cancel, NewOrder
+from exchange.messages.order_reports import Filled, Liquidity
+from exchange.messages.terms import Side
+from exchange.messages.units import CENT
 from pegboard.bench import flow
 from pegboard.bench.flow import SESSION, SYMBOL
 

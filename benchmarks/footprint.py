@@ -10,12 +10,12 @@ from contextlib import closing
 from pathlib import Path
 
 from compare import interleave
-from exchange.commands import NewOrder
-from exchange.terms import Side
-from exchange.units import CENT
+from exchange.messages.commands import NewOrder
+from exchange.messages.terms import Side
+from exchange.messages.units import CENT
 from pegboard.bench import flow
 from pegboard.bench.subject import subject
-from pegboard.process import COLLECTOR_THRESHOLDS
+from pegboard.process.serving import COLLECTOR_THRESHOLDS
 
 BATCH = 100_000
 MILLION = 1_000_000

@@ -6,12 +6,12 @@ import random
 import time
 
 from compare import interleave, ratio
-from exchange.commands import Cancel, Command, ListInstrument, NewOrder, Quote, Register
-from exchange.events import Moved
 from exchange.exchange import Exchange
-from exchange.settings import Instrument, Participant
-from exchange.terms import Kind, Side
-from exchange.units import CENT, DOLLAR
+from exchange.messages.commands import Cancel, Command, ListInstrument, NewOrder, Quote, Register
+from exchange.messages.events import Moved
+from exchange.messages.settings import Instrument, Participant
+from exchange.messages.terms import Kind, Side
+from exchange.messages.units import CENT, DOLLAR
 from pegboard.bench import flow
 from pegboard.bench.flow import SESSION, SYMBOL, TEN_O_CLOCK
 

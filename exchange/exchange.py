@@ -4,9 +4,7 @@ from __future__ import annotations
 
 from typing import final
 
-from exchange import ticks
-from exchange.book.book import Book
-from exchange.commands import (
+from exchange.messages.commands import (
     AdvanceClock,
     Cancel,
     CancelOnDisconnect,
@@ -19,12 +17,13 @@ from exchange.commands import (
     Replace,
     Sale,
 )
-from exchange.day import advance
-from exchange.events import Event
-from exchange.market import Market
-from exchange.operations import operate
-from exchange.reasons import Reason
-from exchange.requests import cancels, orders, replaces
+from exchange.messages.events import Event
+from exchange.messages.reasons import Reason
+from exchange.requests import cancels, orders, replaces, ticks
+from exchange.requests.operations import operate
+from exchange.requests.schedule import advance
+from exchange.state.book import Book
+from exchange.state.market import Market
 
 
 @final

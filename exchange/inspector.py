@@ -5,20 +5,13 @@ from __future__ import annotations
 from itertools import islice
 from typing import final
 
-from exchange.book.book import Book
-from exchange.book.keys import ABSENT, price_of
-from exchange.book.order import Order, by_time
-from exchange.book.side import BookSide
-from exchange.controls.obligation import Duty
-from exchange.day import phases_so_far
-from exchange.events import DayStarted, Event, Phase
 from exchange.exchange import Exchange
-from exchange.lifecycle import shown_event
-from exchange.listing import directory, occ_name
 from exchange.matching.discretion import reach
-from exchange.reports import Status
-from exchange.settings import Instrument, Limits, Participant, Rules
-from exchange.view import (
+from exchange.matching.lifecycle import shown_event
+from exchange.messages.events import DayStarted, Event, Phase
+from exchange.messages.order_reports import Status
+from exchange.messages.settings import Instrument, Limits, Participant, Rules
+from exchange.messages.view import (
     AuctionState,
     BookState,
     DepthLevel,
@@ -26,6 +19,13 @@ from exchange.view import (
     ObligationState,
     OrderState,
 )
+from exchange.requests.listing import directory, occ_name
+from exchange.requests.schedule import phases_so_far
+from exchange.state.book import Book
+from exchange.state.duty import Duty
+from exchange.state.keys import ABSENT, price_of
+from exchange.state.order import Order, by_time
+from exchange.state.side import BookSide
 
 
 @final

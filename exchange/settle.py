@@ -2,21 +2,21 @@
 
 from __future__ import annotations
 
-from exchange.auction.ending import end_if_outbid
-from exchange.book.book import Book
-from exchange.book.keys import ABSENT, price_of
-from exchange.book.order import Order, by_time
+from exchange.arrival import fire_next_stop
 from exchange.controls.obligation import review
 from exchange.controls.sales import act_on_sales
-from exchange.events import NbboChanged, Phase, Trading
-from exchange.market import Market
 from exchange.matching.discretion import reaching
-from exchange.matching.stops import fire_next
 from exchange.matching.sweep import sweep
+from exchange.messages.events import NbboChanged, Phase, Trading
+from exchange.messages.terms import Kind
 from exchange.pegs.midpoint import announce_midpoint
 from exchange.pegs.quoter import tend_quoters
 from exchange.pegs.repricing import needs_round, reprice
-from exchange.terms import Kind
+from exchange.pixl.ending import end_if_outbid
+from exchange.state.book import Book
+from exchange.state.keys import ABSENT, price_of
+from exchange.state.market import Market
+from exchange.state.order import Order, by_time
 
 
 def settle(market: Market, book: Book) -> None:
@@ -35,7 +35,7 @@ def settle(market: Market, book: Book) -> None:
         if (book.bids.discretionary or book.asks.discretionary) and _use_discretion(market, book):
             continue
         if book.elected:
-            fire_next(market, book)
+            fire_next_stop(market, book)
         elif book.auction is None or not end_if_outbid(market, book):
             break
     _publish_nbbo(market, book)

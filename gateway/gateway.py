@@ -7,7 +7,7 @@ import ssl
 import time
 from typing import Any, Final
 
-from exchange.events import Event
+from exchange.messages.events import Event
 from gateway.codec.decoding import decode
 from gateway.logbook import Logbook
 from gateway.ports import Host

@@ -7,7 +7,7 @@ from typing import Final
 
 import structlog
 
-from exchange.units import SECOND
+from exchange.messages.units import SECOND
 from gateway.codec.decoding import printable
 from gateway.readouts import RefusedLogon
 from gateway.session.session import Clock

@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from typing import Protocol
 
-from exchange.commands import Command
-from exchange.view import MarketView
+from exchange.messages.commands import Command
+from exchange.messages.view import MarketView
 
 
 class SessionStore(Protocol):

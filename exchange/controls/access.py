@@ -2,12 +2,12 @@
 
 from __future__ import annotations
 
-from exchange.book.keys import ABSENT, price_of
-from exchange.book.order import Order
-from exchange.market import Market
-from exchange.reasons import Reason
-from exchange.settings import Limits
-from exchange.units import SECOND, WHOLE
+from exchange.messages.reasons import Reason
+from exchange.messages.settings import Limits
+from exchange.messages.units import SECOND, WHOLE
+from exchange.state.keys import ABSENT, price_of
+from exchange.state.market import Market
+from exchange.state.order import Order
 
 
 def risk_price(order: Order) -> int:

@@ -2,12 +2,12 @@
 
 from __future__ import annotations
 
-from exchange.client_ids import ending
-from exchange.commands import BadCommand
-from exchange.events import TradeBroken
-from exchange.market import BUSTABLE_TRADES, Market
-from exchange.reasons import Reason
-from exchange.reports import Busted, Filled, Status
+from exchange.messages.commands import BadCommand
+from exchange.messages.events import TradeBroken
+from exchange.messages.order_reports import Busted, Filled, Status
+from exchange.messages.reasons import Reason
+from exchange.state.client_ids import ending
+from exchange.state.market import BUSTABLE_TRADES, Market
 
 
 def find_trade(market: Market, match_id: int) -> list[Filled]:

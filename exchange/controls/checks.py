@@ -2,17 +2,17 @@
 
 from __future__ import annotations
 
-from exchange.accounts import Account
-from exchange.book.book import Book
-from exchange.book.keys import price_of
-from exchange.commands import NewOrder
 from exchange.controls.contradictions import contradiction
-from exchange.events import Phase, Trading
-from exchange.market import Market
+from exchange.messages.commands import NewOrder
+from exchange.messages.events import Phase, Trading
+from exchange.messages.reasons import Reason
+from exchange.messages.terms import PLAIN, Capacity, Kind, Lifetime, Side
+from exchange.messages.units import CENT, DOLLAR, MAX_PRICE, MAX_QUANTITY
 from exchange.pegs.maker import maker_basis, percentages
-from exchange.reasons import Reason
-from exchange.terms import PLAIN, Capacity, Kind, Lifetime, Side
-from exchange.units import CENT, DOLLAR, MAX_PRICE, MAX_QUANTITY
+from exchange.state.accounts import Account
+from exchange.state.book import Book
+from exchange.state.keys import price_of
+from exchange.state.market import Market
 
 
 def check_order(market: Market, account: Account, book: Book, request: NewOrder) -> Reason | None:

@@ -4,10 +4,10 @@ from __future__ import annotations
 
 from typing import Final
 
-from exchange.book.order import is_pegged
-from exchange.commands import NewOrder
-from exchange.reasons import Reason
-from exchange.terms import Kind, Lifetime, Routing, SelfTrade, Side
+from exchange.messages.commands import NewOrder
+from exchange.messages.reasons import Reason
+from exchange.messages.terms import Kind, Lifetime, Routing, SelfTrade, Side
+from exchange.state.order import is_pegged
 
 _NAMES: Final = {
     Kind.LIMIT: "a limit order",

@@ -2,13 +2,13 @@
 
 from __future__ import annotations
 
-from exchange.auction.ending import end_on_halt
-from exchange.book.book import Book
-from exchange.book.sales import SaleWindow
-from exchange.events import Trading, TradingChanged
-from exchange.market import Market
 from exchange.matching.stops import put_back
-from exchange.reasons import Reason
+from exchange.messages.events import Trading, TradingChanged
+from exchange.messages.reasons import Reason
+from exchange.pixl.ending import end_on_halt
+from exchange.state.book import Book
+from exchange.state.market import Market
+from exchange.state.sale_window import SaleWindow
 
 
 def set_trading(market: Market, book: Book, trading: Trading, reason: Reason) -> None:

@@ -4,14 +4,14 @@ from __future__ import annotations
 
 from typing import Final
 
-from exchange.book.book import Book
-from exchange.book.keys import price_of
 from exchange.controls.halts import set_trading
-from exchange.events import Phase, ShortSalesRestricted, Trading
-from exchange.market import Market
 from exchange.matching.stops import elect
-from exchange.reasons import Reason
-from exchange.units import DOLLAR, WHOLE
+from exchange.messages.events import Phase, ShortSalesRestricted, Trading
+from exchange.messages.reasons import Reason
+from exchange.messages.units import DOLLAR, WHOLE
+from exchange.state.book import Book
+from exchange.state.keys import price_of
+from exchange.state.market import Market
 
 _TODAY_AND_NEXT: Final = 2
 

@@ -2,10 +2,10 @@
 
 from __future__ import annotations
 
-from exchange.book.keys import ABSENT
-from exchange.book.order import Order
-from exchange.book.side import BookSide
-from exchange.terms import Kind
+from exchange.messages.terms import Kind
+from exchange.state.keys import ABSENT
+from exchange.state.order import Order
+from exchange.state.side import BookSide
 
 
 def reach(order: Order, key: int) -> int:

@@ -7,16 +7,16 @@ from __future__ import annotations
 
 from typing import Final, final
 
-from exchange.book.away import AwayQuote
-from exchange.book.keys import ABSENT, UNLIMITED, price_of
-from exchange.book.ladder import Level
-from exchange.book.order import Order, order_at
-from exchange.book.side import HiddenWalk
 from exchange.matching.discretion import discretionary_size, reach, reaching
 from exchange.matching.pro_rata import pro_rata
-from exchange.native import i64, mypyc_attr
-from exchange.reasons import Reason
-from exchange.terms import Capacity, Kind, SelfTrade
+from exchange.messages.native import i64, mypyc_attr
+from exchange.messages.reasons import Reason
+from exchange.messages.terms import Capacity, Kind, SelfTrade
+from exchange.state.away import AwayQuote
+from exchange.state.keys import ABSENT, UNLIMITED, price_of
+from exchange.state.ladder import Level
+from exchange.state.order import Order, order_at
+from exchange.state.side import HiddenWalk
 
 TRADE: Final = 0
 USE_OWN_DISCRETION: Final = 1

@@ -1,16 +1,23 @@
-"""Triggering stop orders."""
+"""Holding stop orders, and lining up those that a sale reaches."""
 
 from __future__ import annotations
 
-from exchange.book.book import Book
-from exchange.book.keys import ABSENT
-from exchange.book.order import by_time, order_at
-from exchange.book.side import BookSide
-from exchange.lifecycle import lift
-from exchange.market import Market
-from exchange.matching.entry import enter_limit, hold_stop
-from exchange.reasons import Reason
-from exchange.reports import Triggered
+from exchange.matching.lifecycle import lift
+from exchange.messages.terms import Kind
+from exchange.state.book import Book
+from exchange.state.order import Order, by_time, order_at
+from exchange.state.side import BookSide
+
+
+def is_stop(kind: Kind) -> bool:
+    return kind is Kind.STOP or kind is Kind.STOP_LIMIT
+
+
+def hold_stop(order: Order) -> None:
+    side = order.side
+    order.stopped = True
+    level = order.level = side.stops.level(-side.key_of(order.request.terms.stop_price))
+    level.append(order)
 
 
 def elect(book: Book, price: int) -> None:
@@ -30,16 +37,6 @@ def _elect_on(book: Book, side: BookSide, price: int) -> None:
         lift(order)
         order.ahead = price  # free until it rests, so it carries the sale to the report
         book.elected.append(order)
-
-
-def fire_next(market: Market, book: Book) -> None:
-    order = book.elected.pop()
-    sale, order.ahead = order.ahead, 0
-    order.stopped = False
-    order.stamp = order.entered = market.stamp()
-    order.key = order.limit if order.request.price else ABSENT
-    market.tell(Triggered, order, Reason("STOP_TRIGGERED", (sale, order.request.terms.stop_price)))
-    enter_limit(market, order)
 
 
 def put_back(book: Book) -> None:

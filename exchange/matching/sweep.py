@@ -2,16 +2,16 @@
 
 from __future__ import annotations
 
-from exchange.book.keys import price_of
-from exchange.book.order import Order
-from exchange.events import Phase
-from exchange.lifecycle import cancel, fill, publish_trade, reduce, refill
-from exchange.market import Market
+from exchange.matching.lifecycle import cancel, fill, publish_trade, reduce, refill
 from exchange.matching.plan import MEET_DISCRETION, PREVENT, USE_OWN_DISCRETION, Plan, Step
-from exchange.native import i64
-from exchange.reasons import Reason
-from exchange.reports import Liquidity, Noted, Reduced
-from exchange.terms import SelfTrade
+from exchange.messages.events import Phase
+from exchange.messages.native import i64
+from exchange.messages.order_reports import Liquidity, Noted, Reduced
+from exchange.messages.reasons import Reason
+from exchange.messages.terms import SelfTrade
+from exchange.state.keys import price_of
+from exchange.state.market import Market
+from exchange.state.order import Order
 
 
 def may_trade(order: Order, key: i64) -> bool:

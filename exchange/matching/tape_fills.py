@@ -2,17 +2,17 @@
 
 from __future__ import annotations
 
-from exchange.book.away import AwayQuote
-from exchange.book.book import Book
-from exchange.book.keys import ABSENT, price_of
-from exchange.book.order import Order
-from exchange.book.side import BookSide
-from exchange.events import Phase, Trading
-from exchange.lifecycle import fill, publish_trade, refill
-from exchange.market import Market
-from exchange.reasons import Reason
-from exchange.reports import Liquidity
-from exchange.settings import TapeFills
+from exchange.matching.lifecycle import fill, publish_trade, refill
+from exchange.messages.events import Phase, Trading
+from exchange.messages.order_reports import Liquidity
+from exchange.messages.reasons import Reason
+from exchange.messages.settings import TapeFills
+from exchange.state.away import AwayQuote
+from exchange.state.book import Book
+from exchange.state.keys import ABSENT, price_of
+from exchange.state.market import Market
+from exchange.state.order import Order
+from exchange.state.side import BookSide
 
 
 def fill_from_sale(market: Market, book: Book, price: int, quantity: int) -> None:

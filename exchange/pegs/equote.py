@@ -7,14 +7,14 @@ from __future__ import annotations
 
 from typing import final
 
-from exchange.book.book import Book
-from exchange.book.keys import ABSENT, UNLIMITED, price_of
-from exchange.book.order import Order, order_at
-from exchange.book.side import BookSide
+from exchange.messages.reasons import Reason
+from exchange.messages.terms import Kind
 from exchange.pegs.short_sale import price_test
 from exchange.pegs.target import Target, clear_of, waiting
-from exchange.reasons import Reason
-from exchange.terms import Kind
+from exchange.state.book import Book
+from exchange.state.keys import ABSENT, UNLIMITED, price_of
+from exchange.state.order import Order, order_at
+from exchange.state.side import BookSide
 
 # The best price that an e-Quote may not join: the cause, its key, and the number that decided it.
 _PassedOver = tuple[str, int, int]

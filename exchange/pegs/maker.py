@@ -4,17 +4,17 @@ from __future__ import annotations
 
 from typing import final
 
-from exchange.book.book import Book
-from exchange.book.keys import ABSENT, UNLIMITED, price_of
-from exchange.book.order import Order
-from exchange.book.side import BookSide
-from exchange.events import Phase
-from exchange.market import Market
+from exchange.messages.events import Phase
+from exchange.messages.reasons import Reason
+from exchange.messages.terms import Kind, Lifetime
+from exchange.messages.units import DOLLAR, MAX_PRICE, WHOLE
 from exchange.pegs.plain import side_name
 from exchange.pegs.target import Target, cancelling, waiting
-from exchange.reasons import Reason
-from exchange.terms import Kind, Lifetime
-from exchange.units import DOLLAR, MAX_PRICE, WHOLE
+from exchange.state.book import Book
+from exchange.state.keys import ABSENT, UNLIMITED, price_of
+from exchange.state.market import Market
+from exchange.state.order import Order
+from exchange.state.side import BookSide
 
 
 def percentages(market: Market, book: Book, price: int) -> tuple[int, int]:

@@ -2,19 +2,19 @@
 
 from __future__ import annotations
 
-from exchange.book.book import Book
-from exchange.book.keys import ABSENT, price_of
-from exchange.book.order import Order
-from exchange.book.side import BookSide
-from exchange.commands import NewOrder
-from exchange.events import MidpointMoved
-from exchange.market import Market
 from exchange.matching.discretion import reaching
 from exchange.matching.sweep import sweep
+from exchange.messages.commands import NewOrder
+from exchange.messages.events import MidpointMoved
+from exchange.messages.reasons import Reason
+from exchange.messages.terms import Side
 from exchange.pegs.plain import why_missing
 from exchange.pegs.target import Target, waiting
-from exchange.reasons import Reason
-from exchange.terms import Side
+from exchange.state.book import Book
+from exchange.state.keys import ABSENT, price_of
+from exchange.state.market import Market
+from exchange.state.order import Order
+from exchange.state.side import BookSide
 
 
 def midpoint_price(order: NewOrder, bid: int, ask: int) -> int:

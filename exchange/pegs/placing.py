@@ -2,14 +2,14 @@
 
 from __future__ import annotations
 
-from exchange.book.keys import ABSENT
-from exchange.book.order import Order
-from exchange.lifecycle import cancel, rest, withdraw
-from exchange.market import Market
+from exchange.matching.lifecycle import cancel, rest, withdraw
+from exchange.messages.terms import Kind
 from exchange.pegs.midpoint import group_key, hold_back
 from exchange.pegs.pricing import unless_blocked
 from exchange.pegs.target import Target
-from exchange.terms import Kind
+from exchange.state.keys import ABSENT
+from exchange.state.market import Market
+from exchange.state.order import Order
 
 
 def place(market: Market, order: Order, target: Target) -> None:

@@ -2,14 +2,14 @@
 
 from __future__ import annotations
 
-from exchange.book.book import Book
-from exchange.book.keys import ABSENT, UNLIMITED, price_of
-from exchange.book.order import Order
-from exchange.book.side import BookSide
+from exchange.messages.reasons import Reason
+from exchange.messages.terms import Kind
+from exchange.messages.units import MAX_PRICE
 from exchange.pegs.target import Target, waiting
-from exchange.reasons import Reason
-from exchange.terms import Kind
-from exchange.units import MAX_PRICE
+from exchange.state.book import Book
+from exchange.state.keys import ABSENT, UNLIMITED, price_of
+from exchange.state.order import Order
+from exchange.state.side import BookSide
 
 
 def primary_basis(book: Book, side: BookSide) -> int:

@@ -2,8 +2,7 @@
 
 from __future__ import annotations
 
-from exchange.book.order import Order
-from exchange.market import Market
+from exchange.messages.terms import Kind
 from exchange.pegs import sliding
 from exchange.pegs.equote import equote_targets
 from exchange.pegs.maker import maker_target
@@ -11,7 +10,8 @@ from exchange.pegs.midpoint import midpoint_target
 from exchange.pegs.plain import plain_target
 from exchange.pegs.short_sale import price_test
 from exchange.pegs.target import Target, clear_of
-from exchange.terms import Kind
+from exchange.state.market import Market
+from exchange.state.order import Order
 
 
 def target_of(market: Market, order: Order) -> Target:

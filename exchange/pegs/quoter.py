@@ -2,32 +2,19 @@
 
 from __future__ import annotations
 
-from typing import final
-
-from exchange.accounts import Account
-from exchange.book.book import Book
-from exchange.book.keys import ABSENT, price_of
-from exchange.book.order import Order
-from exchange.commands import NewOrder
-from exchange.events import Phase
-from exchange.lifecycle import cancel, open_order
-from exchange.market import Market
 from exchange.matching.discretion import reaching
+from exchange.matching.lifecycle import cancel, open_order
+from exchange.messages.commands import NewOrder
+from exchange.messages.events import Phase
+from exchange.messages.reasons import Reason
+from exchange.messages.terms import Kind, Side
 from exchange.pegs.placing import place
 from exchange.pegs.pricing import first_target
-from exchange.reasons import Reason
-from exchange.terms import Kind, Side
-
-
-@final
-class Quoter:
-    def __init__(self, account: Account) -> None:
-        self.account = account
-        self.bid: Order | None = None
-        self.ask: Order | None = None
-
-    def live_orders(self) -> list[Order]:
-        return [order for order in (self.bid, self.ask) if order is not None and order.leaves]
+from exchange.state.accounts import Account
+from exchange.state.book import Book
+from exchange.state.keys import ABSENT, price_of
+from exchange.state.market import Market
+from exchange.state.order import Order
 
 
 def tend_quoters(market: Market, book: Book) -> bool:

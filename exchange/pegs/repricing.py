@@ -9,13 +9,7 @@ from __future__ import annotations
 
 from typing import final
 
-from exchange.book.book import Book
-from exchange.book.keys import ABSENT
-from exchange.book.order import Order, by_time
-from exchange.book.side import BookSide
-from exchange.book.watchlist import follow
-from exchange.lifecycle import lift, withdraw
-from exchange.market import Market
+from exchange.matching.lifecycle import lift, withdraw
 from exchange.matching.sweep import sweep
 from exchange.pegs import sliding
 from exchange.pegs.equote import equote_targets
@@ -25,6 +19,12 @@ from exchange.pegs.plain import market_basis, primary_basis
 from exchange.pegs.pricing import target_of, unless_blocked
 from exchange.pegs.short_sale import moved_above_bid
 from exchange.pegs.target import Target
+from exchange.state.book import Book
+from exchange.state.keys import ABSENT
+from exchange.state.market import Market
+from exchange.state.order import Order, by_time
+from exchange.state.side import BookSide
+from exchange.state.watchlist import follow
 
 
 def needs_round(book: Book) -> bool:

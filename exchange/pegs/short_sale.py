@@ -2,11 +2,11 @@
 
 from __future__ import annotations
 
-from exchange.book.keys import ABSENT, price_of
-from exchange.book.order import Order
+from exchange.messages.reasons import Reason
+from exchange.messages.units import MAX_PRICE
 from exchange.pegs.target import Target, cancelling, waiting
-from exchange.reasons import Reason
-from exchange.units import MAX_PRICE
+from exchange.state.keys import ABSENT, price_of
+from exchange.state.order import Order
 
 
 def price_test(order: Order, target: Target) -> Target:

@@ -2,13 +2,13 @@
 
 from __future__ import annotations
 
-from exchange.book.keys import price_of
-from exchange.book.order import Order, order_at
-from exchange.book.side import BookSide
+from exchange.messages.reasons import Reason
+from exchange.messages.terms import Side
+from exchange.messages.units import MAX_PRICE
 from exchange.pegs.target import Target, cancelling
-from exchange.reasons import Reason
-from exchange.terms import Side
-from exchange.units import MAX_PRICE
+from exchange.state.keys import price_of
+from exchange.state.order import Order, order_at
+from exchange.state.side import BookSide
 
 
 def on_entry(order: Order) -> Target:

@@ -4,12 +4,12 @@ from __future__ import annotations
 
 from typing import final
 
-from exchange.book.keys import ABSENT, price_of
-from exchange.book.order import Order
-from exchange.book.watchlist import Watchlist, follow, unfollow
-from exchange.native import mypyc_attr
-from exchange.reasons import Reason
-from exchange.terms import Kind
+from exchange.messages.native import mypyc_attr
+from exchange.messages.reasons import Reason
+from exchange.messages.terms import Kind
+from exchange.state.keys import ABSENT, price_of
+from exchange.state.order import Order
+from exchange.state.watchlist import Watchlist, follow, unfollow
 
 
 @final

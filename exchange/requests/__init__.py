@@ -1,1 +1,1 @@
-"""Answering clients: new orders, cancels and replaces."""
+"""What each command does."""

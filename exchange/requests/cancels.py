@@ -2,16 +2,16 @@
 
 from __future__ import annotations
 
-from exchange.accounts import Account
-from exchange.book.order import Order
-from exchange.commands import Cancel, MassCancel
-from exchange.lifecycle import cancel
-from exchange.market import Market
-from exchange.reasons import Reason
-from exchange.reports import CancelRejected, MassCancelled, Status
+from exchange.matching.lifecycle import cancel
+from exchange.messages.commands import Cancel, MassCancel
+from exchange.messages.order_reports import CancelRejected, MassCancelled, Status
+from exchange.messages.reasons import Reason
+from exchange.messages.terms import Side
 from exchange.requests.orders import use_up
 from exchange.settle import is_buried, settle, settle_all
-from exchange.terms import Side
+from exchange.state.accounts import Account
+from exchange.state.market import Market
+from exchange.state.order import Order
 
 
 def cancel_order(market: Market, request: Cancel) -> None:

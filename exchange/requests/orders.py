@@ -4,23 +4,24 @@ from __future__ import annotations
 
 from typing import Final
 
-from exchange.accounts import Account
-from exchange.auction import entry as auctions
-from exchange.book.keys import ABSENT
-from exchange.book.order import Order
-from exchange.client_ids import REFUSED
-from exchange.commands import Cross, NewOrder
+from exchange.arrival import enter_limit, enter_peg, enter_stop
 from exchange.controls.access import check_access, count_order, risk_price
 from exchange.controls.checks import check_order
-from exchange.lifecycle import open_order
-from exchange.market import Market
-from exchange.matching.entry import enter_limit, enter_peg, enter_stop, is_stop
+from exchange.matching.lifecycle import open_order
+from exchange.matching.stops import is_stop
+from exchange.messages.commands import Cross, NewOrder
+from exchange.messages.order_reports import Rejected
+from exchange.messages.reasons import Reason
+from exchange.messages.terms import Kind
 from exchange.pegs.pricing import first_target
 from exchange.pegs.target import Target
-from exchange.reasons import Reason
-from exchange.reports import Rejected
+from exchange.pixl import entry as auctions
 from exchange.settle import is_buried, settle
-from exchange.terms import Kind
+from exchange.state.accounts import Account
+from exchange.state.client_ids import REFUSED
+from exchange.state.keys import ABSENT
+from exchange.state.market import Market
+from exchange.state.order import Order
 
 LONGEST_ID: Final = 128  # a longer one is refused before it gets here, and not worth its memory
 

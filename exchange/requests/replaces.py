@@ -2,23 +2,23 @@
 
 from __future__ import annotations
 
-from exchange.auction import entry as auctions
-from exchange.book.order import Order
-from exchange.book.watchlist import unfollow
-from exchange.commands import Cancel, NewOrder, Replace
 from exchange.controls.access import count_order, risk_price
 from exchange.controls.checks import check_open, check_order, check_quantity
-from exchange.lifecycle import close_order, lift, open_order, trim
-from exchange.market import Market
-from exchange.matching.entry import is_stop
+from exchange.matching.lifecycle import close_order, lift, open_order, trim
+from exchange.matching.stops import is_stop
+from exchange.messages.commands import Cancel, NewOrder, Replace
+from exchange.messages.order_reports import Replaced
+from exchange.messages.reasons import Reason
+from exchange.messages.terms import Kind, kind_name
 from exchange.pegs.pricing import first_target
 from exchange.pegs.target import Target
-from exchange.reasons import Reason
-from exchange.reports import Replaced
+from exchange.pixl import entry as auctions
 from exchange.requests.cancels import find_order, refuse, why_fixed
 from exchange.requests.orders import enter, refusal, take_first_price
 from exchange.settle import settle
-from exchange.terms import Kind, kind_name
+from exchange.state.market import Market
+from exchange.state.order import Order
+from exchange.state.watchlist import unfollow
 
 
 def replace_order(market: Market, replace: Replace) -> None:

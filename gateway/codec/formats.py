@@ -5,7 +5,7 @@ from __future__ import annotations
 from datetime import datetime, timedelta
 from typing import Final, final
 
-from exchange.units import DOLLAR, format_price
+from exchange.messages.units import DOLLAR, format_price
 from gateway.codec.message import whole_number
 
 _EPOCH: Final = datetime(1970, 1, 1)

@@ -5,7 +5,7 @@ from __future__ import annotations
 from hmac import compare_digest
 from typing import Final, Protocol, final
 
-from exchange.units import SECOND
+from exchange.messages.units import SECOND
 from gateway.codec.formats import seconds_of
 from gateway.codec.message import Fields, Message, quoted, whole_number
 from gateway.codec.validation import Validator

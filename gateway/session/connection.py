@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import Final, final
 
-from exchange.units import SECOND
+from exchange.messages.units import SECOND
 from gateway.codec.formats import Stamper
 from gateway.codec.framing import Framer, Garbled, Oversized, seal
 from gateway.codec.message import Message, clean

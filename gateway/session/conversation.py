@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import Final, final
 
-from exchange.units import SECOND
+from exchange.messages.units import SECOND
 from gateway.codec.formats import nanos_of
 from gateway.codec.message import Message, clean, is_plain, parse, quoted, whole_number
 from gateway.codec.validation import (

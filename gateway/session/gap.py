@@ -5,7 +5,7 @@ from __future__ import annotations
 from heapq import heappop, heappush
 from typing import Final, final
 
-from exchange.units import SECOND
+from exchange.messages.units import SECOND
 
 MAX_HELD_MESSAGES: Final = 10_000
 MAX_HELD_BYTES: Final = 33_554_432

@@ -4,11 +4,18 @@ from __future__ import annotations
 
 from typing import Final, final
 
-from exchange.commands import Cancel, CancelOnDisconnect, Command, MassCancel, Refuse
-from exchange.events import AuctionEnded, AuctionStarted, BookEvent, DayStarted, Event, TradeBroken
-from exchange.reasons import Reason
-from exchange.reports import CancelRejected, MassCancelled, Report
-from exchange.terms import Side
+from exchange.messages.commands import Cancel, CancelOnDisconnect, Command, MassCancel, Refuse
+from exchange.messages.events import (
+    AuctionEnded,
+    AuctionStarted,
+    BookEvent,
+    DayStarted,
+    Event,
+    TradeBroken,
+)
+from exchange.messages.order_reports import CancelRejected, MassCancelled, Report
+from exchange.messages.reasons import Reason
+from exchange.messages.terms import Side
 from gateway.codec.message import Fields, Message
 from gateway.ports import Host
 from gateway.session.session import Session

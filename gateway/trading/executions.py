@@ -4,10 +4,9 @@ from __future__ import annotations
 
 from typing import Final, final
 
-from exchange.commands import NewOrder
-from exchange.eastern import to_utc
-from exchange.reasons import Reason
-from exchange.reports import (
+from exchange.messages.commands import NewOrder
+from exchange.messages.eastern import to_utc
+from exchange.messages.order_reports import (
     Accepted,
     Busted,
     Cancelled,
@@ -21,8 +20,9 @@ from exchange.reports import (
     Repriced,
     Status,
 )
-from exchange.terms import PLAIN, Kind, Lifetime, Side
-from exchange.view import OrderState
+from exchange.messages.reasons import Reason
+from exchange.messages.terms import PLAIN, Kind, Lifetime, Side
+from exchange.messages.view import OrderState
 from gateway.codec.formats import Stamper, average_text, price_text
 from gateway.codec.message import Fields, clean
 from gateway.trading import echo

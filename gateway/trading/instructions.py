@@ -4,9 +4,9 @@ from __future__ import annotations
 
 from typing import Final, TypeVar
 
-from exchange.eastern import from_utc
-from exchange.terms import PLAIN, Capacity, Kind, Routing, SelfTrade, Terms
-from exchange.units import NEVER
+from exchange.messages.eastern import from_utc
+from exchange.messages.terms import PLAIN, Capacity, Kind, Routing, SelfTrade, Terms
+from exchange.messages.units import NEVER
 from gateway.codec.formats import nanos_of
 from gateway.codec.message import Fields
 from gateway.tables.names import label

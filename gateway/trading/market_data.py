@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import Final, final
 
-from exchange.events import BookEvent, Executed, Printed, TradeBroken
+from exchange.messages.events import BookEvent, Executed, Printed, TradeBroken
 from gateway.codec.formats import price_text
 from gateway.codec.message import Fields, Message, clean, quoted
 from gateway.ports import Host

@@ -5,9 +5,9 @@ from __future__ import annotations
 from dataclasses import replace
 from typing import Final, final
 
-from exchange.commands import Command, Cross, NewOrder, Refuse, Replace
-from exchange.reasons import Reason
-from exchange.terms import PLAIN, Kind, Lifetime, Side, Terms
+from exchange.messages.commands import Command, Cross, NewOrder, Refuse, Replace
+from exchange.messages.reasons import Reason
+from exchange.messages.terms import PLAIN, Kind, Lifetime, Side, Terms
 from gateway.codec.message import Fields, Message
 from gateway.ports import Host
 from gateway.tables.names import label

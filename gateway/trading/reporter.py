@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from typing import Final, final
 
-from exchange.events import AuctionEnded, AuctionStarted
-from exchange.reports import CancelRejected, MassCancelled, Noted, Report, Repriced
+from exchange.messages.events import AuctionEnded, AuctionStarted
+from exchange.messages.order_reports import CancelRejected, MassCancelled, Noted, Report, Repriced
 from gateway.codec.formats import price_text
 from gateway.codec.message import Fields, clean
 from gateway.session.session import Session, reverse_route

@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from typing import Final
 
-from exchange.settings import Instrument
-from exchange.view import MarketView
+from exchange.messages.settings import Instrument
+from exchange.messages.view import MarketView
 from gateway.codec.formats import price_text
 from gateway.codec.message import Fields, clean
 

@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-from exchange.settings import Instrument
-from exchange.view import MarketView
+from exchange.messages.settings import Instrument
+from exchange.messages.view import MarketView
 from gateway.codec.formats import is_date
 from gateway.codec.message import Fields, quoted
 from gateway.tables.names import label

@@ -4,9 +4,9 @@ from __future__ import annotations
 
 from typing import Final
 
-from exchange.reasons import Reason
-from exchange.terms import Side
-from exchange.units import MAX_PRICE, MAX_QUANTITY, format_price, parse_price
+from exchange.messages.reasons import Reason
+from exchange.messages.terms import Side
+from exchange.messages.units import MAX_PRICE, MAX_QUANTITY, format_price, parse_price
 from gateway.codec.message import Fields, quoted, whole_number
 from gateway.tables.names import MEANINGS, label
 

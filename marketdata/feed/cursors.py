@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable
 from typing import Protocol, final
 
-from exchange.events import Event
+from exchange.messages.events import Event
 from marketdata.feed.backlog import BATCH_MESSAGES, Backlog, Framing
 
 

@@ -7,8 +7,8 @@ from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
 
-from exchange.events import Event
-from exchange.view import MarketView
+from exchange.messages.events import Event
+from exchange.messages.view import MarketView
 from marketdata.feed.backlog import Backlog
 from marketdata.feed.line_session import LineSession
 from marketdata.feed.mold import MoldStream

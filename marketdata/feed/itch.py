@@ -5,7 +5,7 @@ from __future__ import annotations
 from struct import Struct
 from typing import Final
 
-from exchange.events import (
+from exchange.messages.events import (
     BookEvent,
     DayStarted,
     Event,
@@ -24,8 +24,8 @@ from exchange.events import (
     TradingChanged,
     Withdrawn,
 )
-from exchange.reports import Report
-from exchange.units import DAY
+from exchange.messages.order_reports import Report
+from exchange.messages.units import DAY
 
 # Every message starts with its type, locate, tracking number (always zero here) and six bytes
 # of nanoseconds since midnight. The last two are packed together, as one Q.

@@ -7,8 +7,8 @@ from typing import Final
 
 from msgspec.json import Encoder
 
-from exchange.eastern import format_time
-from exchange.events import (
+from exchange.messages.eastern import format_time
+from exchange.messages.events import (
     AuctionEnded,
     AuctionStarted,
     BookEvent,
@@ -28,9 +28,9 @@ from exchange.events import (
     TradingChanged,
     Withdrawn,
 )
-from exchange.reports import Report
-from exchange.settings import Instrument
-from exchange.units import SECOND, format_price
+from exchange.messages.order_reports import Report
+from exchange.messages.settings import Instrument
+from exchange.messages.units import SECOND, format_price
 
 _Fields = dict[str, object]
 _ENCODE: Final = Encoder().encode

@@ -5,8 +5,8 @@ from __future__ import annotations
 from collections.abc import Callable
 from typing import final
 
-from exchange.events import AuctionStarted, Event, NbboChanged
-from exchange.view import MarketView
+from exchange.messages.events import AuctionStarted, Event, NbboChanged
+from exchange.messages.view import MarketView
 from marketdata.feed import itch, lines
 from marketdata.feed.backlog import Backlog
 from marketdata.feed.cursors import BacklogCursor, Cursor, ImageCursor

@@ -8,7 +8,7 @@ from collections.abc import Iterable
 from datetime import date
 from typing import Final, final
 
-from exchange.settings import Instrument
+from exchange.messages.settings import Instrument
 
 MAX_SYMBOL: Final = 8
 _OCC: Final = re.compile(r"(?:O:)?([A-Z][A-Z0-9.]{0,5}) *(\d\d)(\d\d)(\d\d)([CP])(\d{8})")

@@ -6,7 +6,7 @@ import datetime
 from dataclasses import dataclass
 from typing import TypeAlias
 
-from exchange.commands import Halt, Quote, Resume, Sale
+from exchange.messages.commands import Halt, Quote, Resume, Sale
 
 TickCommand: TypeAlias = Quote | Sale | Halt | Resume
 Tick: TypeAlias = tuple[int, TickCommand]

@@ -6,12 +6,12 @@ import random
 import time
 from typing import Final
 
-from exchange.commands import Cancel, Command, ListInstrument, NewOrder, Register, StartDay
 from exchange.exchange import Exchange
-from exchange.reports import Filled
-from exchange.settings import Instrument, Participant
-from exchange.terms import Side
-from exchange.units import CENT, DAY, HOUR
+from exchange.messages.commands import Cancel, Command, ListInstrument, NewOrder, Register, StartDay
+from exchange.messages.order_reports import Filled
+from exchange.messages.settings import Instrument, Participant
+from exchange.messages.terms import Side
+from exchange.messages.units import CENT, DAY, HOUR
 
 SESSION: Final = "LOAD"
 SYMBOL: Final = "XYZ"

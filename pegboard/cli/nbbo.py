@@ -7,9 +7,9 @@ import sys
 
 import click
 
-from exchange.eastern import format_time
-from exchange.units import format_price
-from marketdata.tape.nbbo import consolidate
+from exchange.messages.eastern import format_time
+from exchange.messages.units import format_price
+from marketdata.tape.playing.nbbo import consolidate
 from marketdata.tape.tick import TapeOptions
 from pegboard.cli.tape_options import reported_tape, tape_options
 

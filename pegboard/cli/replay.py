@@ -6,9 +6,9 @@ from pathlib import Path
 
 import click
 
-from exchange.eastern import format_time
+from exchange.messages.eastern import format_time
 from pegboard.cli.failure import Failure
-from pegboard.journal.days import RecordedDay, recorded_days
+from pegboard.journal.recorded_days import RecordedDay, recorded_days
 from pegboard.journal.records import FolderError
 from pegboard.journal.replay import Difference, replay_day
 

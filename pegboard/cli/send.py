@@ -12,7 +12,7 @@ from zoneinfo import ZoneInfo
 
 import click
 
-from exchange.eastern import ZONE
+from exchange.messages.eastern import ZONE
 from pegboard.cli.failure import Failure
 from pegboard_client import ClientError, FixClient, Order, Report, Terms
 

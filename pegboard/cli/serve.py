@@ -7,10 +7,9 @@ from pathlib import Path
 
 import click
 
-from exchange.settings import TapeFills
-from exchange.units import SECOND
+from exchange.messages.settings import TapeFills
+from exchange.messages.units import SECOND
 from marketdata.tape.tick import TapeError, TapeOptions
-from pegboard import logs, process
 from pegboard.cli.failure import Failure
 from pegboard.cli.serve_display import attend
 from pegboard.cli.tape_options import play_options, tape_options
@@ -18,6 +17,7 @@ from pegboard.config.demo import Data, demo_data, demo_doors
 from pegboard.config.load import ConfigError, load_config, make_config
 from pegboard.config.tables import Config
 from pegboard.journal.records import FolderError
+from pegboard.process import logs, serving
 
 _PATH = click.Path(path_type=Path)
 
@@ -76,7 +76,7 @@ def command(
         config = _config(config_file, {name: table for name, table in flags.items() if table})
         _check_flags_apply(config, reading, playing)
         logs.configure(log_level)
-        process.run(config, ready_file, attend)
+        serving.run(config, ready_file, attend)
     except (ConfigError, FolderError, TapeError) as error:
         raise Failure(str(error)) from None
 

@@ -8,14 +8,14 @@ import sys
 
 import click
 
-from exchange.day import PRE_OPENING
-from exchange.eastern import format_time
-from exchange.events import Phase
-from exchange.units import DAY, SECOND
+from exchange.messages.eastern import format_time
+from exchange.messages.events import Phase
+from exchange.messages.units import DAY, SECOND
+from exchange.requests.schedule import PRE_OPENING
 from pegboard.build import describe
-from pegboard.calendar import why_closed
-from pegboard.player import Player
-from pegboard.venue import Venue
+from pegboard.play.player import Player
+from pegboard.time.calendar import why_closed
+from pegboard.venue.venue import Venue
 
 _SERVICES = {
     "fix": "FIX",

@@ -13,18 +13,19 @@ from functools import cache, partial
 
 import click
 
-from exchange.eastern import format_time
-from exchange.units import DAY, NEVER
-from marketdata.tape import days, stages
-from marketdata.tape.link import Link, LinkError
-from marketdata.tape.pacing import Pacer
-from marketdata.tape.synthetic import synthetic_ticks
-from marketdata.tape.tape import Tape, flag_time
+from exchange.messages.eastern import format_time
+from exchange.messages.units import DAY, NEVER
+from marketdata.tape import trading_days
+from marketdata.tape.playing import stages
+from marketdata.tape.playing.pacing import Pacer
+from marketdata.tape.playing.synthetic import synthetic_ticks
+from marketdata.tape.playing.tape import Tape, flag_time
+from marketdata.tape.port.link import Link, LinkError
 from marketdata.tape.tick import TapeError, TapeOptions, Tick, TickCommand
-from pegboard.calendar import is_trading_day
 from pegboard.cli.failure import Failure
 from pegboard.cli.tape_options import play_options, reported_tape, tape_options
-from pegboard.clock import TICKS
+from pegboard.time.calendar import is_trading_day
+from pegboard.time.clock import TICKS
 
 _MOST_MESSAGES_SHOWN = 20
 _INTERRUPTED = 130
@@ -103,7 +104,7 @@ async def _play_synthetic(sender: _Sender, options: TapeOptions, seed: int, link
     if not instruments:
         raise Failure("the venue lists no instrument to quote")
     start = max(link.now, flag_time("--start", options.start, link.now // DAY * DAY, 0))
-    start = days.first_open_time(start, is_trading_day)
+    start = trading_days.first_open_time(start, is_trading_day)
     end = flag_time("--end", options.end, start // DAY * DAY, NEVER)
     if end < start:
         raise Failure(f"--end {format_time(end)} is before the start, {format_time(start)}")

@@ -14,15 +14,15 @@ from typing import Any
 
 import click
 
-from exchange.eastern import to_date
-from exchange.settings import Instrument
-from exchange.units import HOUR, MINUTE, SECOND
-from marketdata.tape.pacing import parse_speed
-from marketdata.tape.tape import Tape, open_tape
+from exchange.messages.eastern import to_date
+from exchange.messages.settings import Instrument
+from exchange.messages.units import HOUR, MINUTE, SECOND
+from marketdata.tape.playing.pacing import parse_speed
+from marketdata.tape.playing.tape import Tape, open_tape
+from marketdata.tape.reading.times import Times
 from marketdata.tape.tick import TapeError, TapeOptions
-from marketdata.tape.times import Times
-from pegboard.calendar import is_trading_day
 from pegboard.cli.failure import Failure
+from pegboard.time.calendar import is_trading_day
 
 _Command = Callable[..., Any]
 _UNITS = {"ms": SECOND // 1000, "s": SECOND, "": SECOND, "m": MINUTE, "h": HOUR}

@@ -7,7 +7,7 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import BeforeValidator, Field, model_validator
 
-from exchange.settings import Instrument, Limits, Participant, Rules, TapeFills
+from exchange.messages.settings import Instrument, Limits, Participant, Rules, TapeFills
 from gateway.settings import Faults, SessionSettings
 from pegboard.config.values import (
     Chance,

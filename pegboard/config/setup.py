@@ -5,7 +5,8 @@ from __future__ import annotations
 from collections.abc import Iterator
 from dataclasses import dataclass
 
-from exchange.commands import (
+from exchange.exchange import Exchange
+from exchange.messages.commands import (
     BadCommand,
     Command,
     ListInstrument,
@@ -14,7 +15,6 @@ from exchange.commands import (
     SetRules,
     SwitchQuoter,
 )
-from exchange.exchange import Exchange
 from pegboard.config.places import Fault, Place
 from pegboard.config.tables import Config
 

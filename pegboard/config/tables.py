@@ -8,7 +8,7 @@ from typing import Annotated, Literal, Self
 from pydantic import BeforeValidator, Field, model_validator
 
 from marketdata.feed.settings import FeedSettings, MoldSettings, PacketFaults
-from marketdata.tape.pacing import parse_speed
+from marketdata.tape.playing.pacing import parse_speed
 from marketdata.tape.tick import TapeOptions
 from pegboard.config.market import (
     InstrumentTable,

@@ -19,8 +19,8 @@ from pydantic import (
     WithJsonSchema,
 )
 
-from exchange.eastern import parse_time
-from exchange.units import DOLLAR, MAX_PRICE, MAX_QUANTITY, SECOND, WHOLE, parse_price
+from exchange.messages.eastern import parse_time
+from exchange.messages.units import DOLLAR, MAX_PRICE, MAX_QUANTITY, SECOND, WHOLE, parse_price
 
 _MOST_SECONDS = 86_400
 _ADDRESS = re.compile(r"(?:\[([0-9A-Za-z:.%]+)\]|([0-9A-Za-z._-]+)):([0-9]{1,5})")

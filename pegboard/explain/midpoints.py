@@ -8,14 +8,14 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 
-from exchange.book.keys import TickTable
-from exchange.commands import NewOrder
-from exchange.events import MidpointMoved
+from exchange.messages.commands import NewOrder
+from exchange.messages.events import MidpointMoved
+from exchange.messages.reasons import Reason
+from exchange.messages.settings import Instrument
+from exchange.messages.terms import Kind, Side
+from exchange.messages.units import format_price
 from exchange.pegs.midpoint import midpoint_price
-from exchange.reasons import Reason
-from exchange.settings import Instrument
-from exchange.terms import Kind, Side
-from exchange.units import format_price
+from exchange.state.keys import TickTable
 from pegboard.explain.summaries import repricing_in_words
 
 

@@ -2,11 +2,11 @@
 
 from __future__ import annotations
 
-from exchange import commands
-from exchange.commands import Command, NewOrder
-from exchange.record import fields_of
-from exchange.terms import PLAIN, Kind, Lifetime, Terms
-from exchange.units import format_clock, format_percent, format_price
+from exchange.messages import commands
+from exchange.messages.commands import Command, NewOrder
+from exchange.messages.message import fields_of
+from exchange.messages.terms import PLAIN, Kind, Lifetime, Terms
+from exchange.messages.units import format_clock, format_percent, format_price
 
 _KINDS = {
     Kind.MDO: "Mid-Point Discretionary Order",

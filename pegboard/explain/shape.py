@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from typing import TypedDict
 
-from exchange.commands import Command
-from exchange.events import Event
+from exchange.messages.commands import Command
+from exchange.messages.events import Event
 
 Entry = tuple[int, Command, list[Event]]
 

@@ -12,7 +12,7 @@ from msgspec import DecodeError, json
 
 from pegboard.explain.shape import Story
 from pegboard.explain.story import Reader, story_by_client_id, story_by_order_id
-from pegboard.journal.days import recorded_days
+from pegboard.journal.recorded_days import recorded_days
 from pegboard.journal.records import FolderError
 
 TIMEOUT_SECONDS = 120

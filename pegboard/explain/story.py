@@ -4,10 +4,16 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Sequence
 
-from exchange import reports
-from exchange.events import Event, MidpointMoved, NbboChanged, ShortSalesRestricted, TradingChanged
-from exchange.reports import CancelRejected, Report
-from exchange.terms import Kind, Side
+from exchange.messages import order_reports as reports
+from exchange.messages.events import (
+    Event,
+    MidpointMoved,
+    NbboChanged,
+    ShortSalesRestricted,
+    TradingChanged,
+)
+from exchange.messages.order_reports import CancelRejected, Report
+from exchange.messages.terms import Kind, Side
 from pegboard.explain.shape import Entry, Story
 from pegboard.explain.teller import Teller
 

@@ -2,9 +2,9 @@
 
 from __future__ import annotations
 
-from exchange import reports
-from exchange.reports import Filled, Liquidity, Report
-from exchange.units import format_price
+from exchange.messages import order_reports as reports
+from exchange.messages.order_reports import Filled, Liquidity, Report
+from exchange.messages.units import format_price
 
 _HOW = {
     Liquidity.ADDED: "resting",

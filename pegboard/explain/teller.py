@@ -2,14 +2,20 @@
 
 from __future__ import annotations
 
-from exchange import reports
-from exchange.commands import AdvanceClock, NewOrder
-from exchange.eastern import format_time
-from exchange.events import Event, MidpointMoved, NbboChanged, ShortSalesRestricted, TradingChanged
-from exchange.reasons import Reason
-from exchange.reports import CancelRejected, Filled, Report, Status
-from exchange.terms import Kind, Side
-from exchange.units import format_clock, format_price
+from exchange.messages import order_reports as reports
+from exchange.messages.commands import AdvanceClock, NewOrder
+from exchange.messages.eastern import format_time
+from exchange.messages.events import (
+    Event,
+    MidpointMoved,
+    NbboChanged,
+    ShortSalesRestricted,
+    TradingChanged,
+)
+from exchange.messages.order_reports import CancelRejected, Filled, Report, Status
+from exchange.messages.reasons import Reason
+from exchange.messages.terms import Kind, Side
+from exchange.messages.units import format_clock, format_price
 from pegboard.explain.midpoints import discretion, peg_change
 from pegboard.explain.phrases import command_in_words, order_in_words
 from pegboard.explain.shape import Entry, Step, Story

@@ -24,7 +24,7 @@ from pegboard.http.openapi import Problem, document
 from pegboard.http.routing import Refusal, Route
 
 if TYPE_CHECKING:
-    from pegboard.venue import Venue
+    from pegboard.venue.venue import Venue
 
 MOST_BODY_BYTES = 64 * 1024
 _CLOSE_WAIT_SECONDS = 0.2

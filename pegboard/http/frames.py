@@ -15,19 +15,19 @@ from typing import TYPE_CHECKING, Any
 
 from msgspec import Raw, json
 
-from exchange import reports
-from exchange.eastern import format_time
-from exchange.events import AuctionEnded, AuctionStarted, DayStarted, Event
-from exchange.reports import Filled, Liquidity, Report, Status
-from exchange.units import format_price
-from exchange.view import AuctionState
+from exchange.messages import order_reports as reports
+from exchange.messages.eastern import format_time
+from exchange.messages.events import AuctionEnded, AuctionStarted, DayStarted, Event
+from exchange.messages.order_reports import Filled, Liquidity, Report, Status
+from exchange.messages.units import format_price
+from exchange.messages.view import AuctionState
 from pegboard.http import ladder, shapes
 from pegboard.http.api import control, market, sessions
 from pegboard.http.api.orders import CONSOLE
 from pegboard.http.routing import Nothing
 
 if TYPE_CHECKING:
-    from pegboard.venue import Venue
+    from pegboard.venue.venue import Venue
 
 FRESH_SECONDS = 0.2
 IDLE_SECONDS = 5.0

@@ -6,9 +6,9 @@ from collections import Counter
 
 from msgspec import Struct
 
-from exchange.events import Trading
-from exchange.units import format_price
-from exchange.view import MarketView, OrderState
+from exchange.messages.events import Trading
+from exchange.messages.units import format_price
+from exchange.messages.view import MarketView, OrderState
 from pegboard.http.shapes import BestPrices, best_prices, price_text
 
 MOST_ORDERS = 2000  # on a side, whose hidden and discretionary size is added up

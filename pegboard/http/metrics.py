@@ -10,12 +10,12 @@ from prometheus_client import CollectorRegistry, ProcessCollector, generate_late
 from prometheus_client.core import CounterMetricFamily, GaugeMetricFamily, Metric
 from prometheus_client.registry import Collector
 
-from exchange.eastern import to_utc
-from exchange.events import Phase
-from exchange.units import SECOND
+from exchange.messages.eastern import to_utc
+from exchange.messages.events import Phase
+from exchange.messages.units import SECOND
 
 if TYPE_CHECKING:
-    from pegboard.venue import Venue
+    from pegboard.venue.venue import Venue
 
 CONTENT_TYPE = "text/plain; version=0.0.4; charset=utf-8"
 

@@ -13,11 +13,11 @@ from typing import TYPE_CHECKING, Annotated, Any, TypeVar, get_type_hints
 
 from pydantic import Field, ValidationError
 
-from exchange.commands import BadCommand
+from exchange.messages.commands import BadCommand
 from pegboard.config.values import Table
 
 if TYPE_CHECKING:
-    from pegboard.venue import Venue
+    from pegboard.venue.venue import Venue
 
 Handler = TypeVar("Handler", bound=Callable[..., Any])
 

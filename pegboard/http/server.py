@@ -7,18 +7,14 @@ import os
 import socket
 from importlib import import_module
 from ipaddress import ip_address
-from typing import TYPE_CHECKING
 
 from pegboard.config.values import Address
 from pegboard.http.access import Access, is_loopback, kept_token
-
-if TYPE_CHECKING:
-    from pegboard.venue import Venue
+from pegboard.venue.venue import Venue
 
 
 class HttpServer:
     def __init__(self, venue: Venue) -> None:
-        self.console_url = ""
         self._venue = venue
         self._socket: socket.socket | None = None
         self._serving: asyncio.Task[None] | None = None
@@ -32,7 +28,8 @@ class HttpServer:
         local = is_loopback(bound.host)
         token = self._venue.config.http.token or os.environ.get("PEGBOARD_TOKEN", "").strip()
         made = "" if token or local else kept_token(self._venue.storage.folder.path)
-        self.console_url = f"http://{_reachable(bound)}/" + (f"#token={made}" if made else "")
+        fragment = f"#token={made}" if made else ""
+        self._venue.console_url = f"http://{_reachable(bound)}/{fragment}"
         access = Access(token or made, host.lower() if local else None)
         self._serving = asyncio.create_task(self._serve(self._socket, access))
         return bound

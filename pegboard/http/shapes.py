@@ -4,14 +4,14 @@ from __future__ import annotations
 
 from msgspec import Struct
 
-from exchange.commands import NewOrder
-from exchange.eastern import format_time
-from exchange.events import NbboChanged
-from exchange.reports import Filled, Report, Status
-from exchange.settings import Instrument
-from exchange.terms import Side, kind_name
-from exchange.units import format_price
-from exchange.view import AuctionState, OrderState
+from exchange.messages.commands import NewOrder
+from exchange.messages.eastern import format_time
+from exchange.messages.events import NbboChanged
+from exchange.messages.order_reports import Filled, Report, Status
+from exchange.messages.settings import Instrument
+from exchange.messages.terms import Side, kind_name
+from exchange.messages.units import format_price
+from exchange.messages.view import AuctionState, OrderState
 from pegboard.explain.phrases import order_in_words
 
 

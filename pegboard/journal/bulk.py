@@ -11,7 +11,7 @@ from typing import Any
 from msgspec import Raw
 
 from exchange.exchange import Exchange
-from exchange.snapshot import State, dump
+from exchange.storage.snapshot import State, dump
 from pegboard.journal.packing import pack, shaped, unpack
 
 _PARTS = shaped(dict[str, Raw])

@@ -12,9 +12,9 @@ from typing import Any, Final, final
 
 from msgspec import Raw
 
-from exchange.commands import Command
-from exchange.events import Event
-from exchange.rows import from_row
+from exchange.messages.commands import Command
+from exchange.messages.events import Event
+from exchange.storage.stored_form import from_row
 from pegboard.journal.packing import shaped, unpack
 
 STORY_HEADER: Final = Struct("<I")  # length

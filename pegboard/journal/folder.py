@@ -6,8 +6,8 @@ import os
 import sys
 from pathlib import Path
 
-from pegboard.journal.days import RecordedDay, State, day_in, recorded_days, state_file
 from pegboard.journal.lock import lock
+from pegboard.journal.recorded_days import RecordedDay, State, day_in, recorded_days, state_file
 from pegboard.journal.writer import Journal
 
 _APPEND = os.O_WRONLY | os.O_APPEND | getattr(os, "O_BINARY", 0)
@@ -37,7 +37,7 @@ class DataFolder:
         self._descriptor = -1
         self.days = recorded_days(path)
         for day in self.days:
-            journal.shelf.add(day.number, day.path)
+            journal.sent_parts.add(day.number, day.path)
 
     @property
     def today(self) -> RecordedDay:
@@ -73,12 +73,12 @@ class DataFolder:
         if self._durable:
             sync(self.path)
         self._append_to(self.today.path, self._journal.offset)
-        self._journal.shelf.add(self.today.number, self.today.path)
+        self._journal.sent_parts.add(self.today.number, self.today.path)
         self._drop_old_days()
 
     def close(self) -> None:
         self._close_journal()
-        self._journal.shelf.close()
+        self._journal.sent_parts.close()
         os.close(self._lock)
 
     def _unfinished(self) -> Path:
@@ -102,5 +102,5 @@ class DataFolder:
     def _drop_old_days(self) -> None:
         while self._days_kept and len(self.days) > self._days_kept:
             day = self.days.pop(0)
-            self._journal.shelf.remove(day.number)
+            self._journal.sent_parts.remove(day.number)
             day.path.unlink(missing_ok=True)

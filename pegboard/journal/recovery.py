@@ -7,12 +7,12 @@ from itertools import pairwise
 from pathlib import Path
 
 from exchange.exchange import Exchange
-from exchange.history import restore
+from exchange.storage.restoring import restore
 from pegboard.journal.commits import Commit
-from pegboard.journal.days import RecordedDay, State, read_state
+from pegboard.journal.recorded_days import RecordedDay, State, read_state
 from pegboard.journal.records import HEADER_BYTES, FolderError, damage, read_records
 from pegboard.journal.replay import NONSENSE, Difference, load_exchange, rerun
-from pegboard.journal.shelf import OFFSET_BITS
+from pegboard.journal.sent_parts import OFFSET_BITS
 from pegboard.journal.writer import Journal
 
 

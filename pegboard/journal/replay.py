@@ -9,14 +9,14 @@ from typing import Any, Final
 
 from msgspec import Raw
 
-from exchange.commands import BadCommand, Command
-from exchange.events import Event
 from exchange.exchange import Exchange
-from exchange.rows import from_row, to_row
-from exchange.snapshot import load
+from exchange.messages.commands import BadCommand, Command
+from exchange.messages.events import Event
+from exchange.storage.snapshot import load
+from exchange.storage.stored_form import from_row, to_row
 from pegboard.journal.commits import Commit, read_entry
-from pegboard.journal.days import RecordedDay, State
 from pegboard.journal.packing import pack, shaped, unpack
+from pegboard.journal.recorded_days import RecordedDay, State
 from pegboard.journal.records import TITLE, damage
 
 # What the core raises when a record passes its checksum, yet holds what no venue wrote.

@@ -14,8 +14,8 @@ from pathlib import Path
 
 import structlog
 
-from pegboard.journal.days import RecordedDay, State, state_file
 from pegboard.journal.folder import UNFINISHED, DataFolder, sync
+from pegboard.journal.recorded_days import RecordedDay, State, state_file
 from pegboard.journal.writer import Journal
 
 # Bytes tell better than commands how long re-running takes: one tick can move many pegs.

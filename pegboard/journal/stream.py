@@ -11,9 +11,9 @@ from bisect import bisect_left
 from typing import Final, final
 
 from pegboard.journal.commits import PART_HEADER, Part
-from pegboard.journal.days import StreamState
 from pegboard.journal.packing import pack
-from pegboard.journal.shelf import Shelf
+from pegboard.journal.recorded_days import StreamState
+from pegboard.journal.sent_parts import SentParts
 
 FEED: Final = ""  # the feed's stream name, which no CompID can be
 _PARTS_PER_LANDMARK: Final = 64
@@ -24,12 +24,12 @@ _pack_header: Final = PART_HEADER.pack
 class Stream:
     """The gateway's SessionStore and the feed's FeedStore."""
 
-    def __init__(self, name: str, shelf: Shelf, touched: list[Stream]) -> None:
+    def __init__(self, name: str, sent_parts: SentParts, touched: list[Stream]) -> None:
         self.name = name
         self.next_in = 1
         self.next_out = 1
         self.version = ""
-        self._shelf = shelf
+        self._sent_parts = sent_parts
         self._touched = touched  # the journal's list of streams with something to write
         self._is_touched = False
         self._unwritten: list[bytes] = []
@@ -96,7 +96,7 @@ class Stream:
 
     def dump(self) -> StreamState:
         landmarks = zip(self._landmark_numbers, self._landmark_positions, strict=True)
-        kept = [landmark for landmark in landmarks if self._shelf.holds(landmark[1])]
+        kept = [landmark for landmark in landmarks if self._sent_parts.holds(landmark[1])]
         return StreamState(
             self.next_in, self.next_out, self.version, self._head, kept, self._since_landmark
         )
@@ -140,11 +140,11 @@ class Stream:
         landmark = bisect_left(self._landmark_numbers, end - 1)
         found = landmark < len(self._landmark_positions)
         position: int = self._landmark_positions[landmark] if found else self._head
-        while end > first and self._shelf.holds(position):
-            previous, number, length = self._shelf.link(position)
+        while end > first and self._sent_parts.holds(position):
+            previous, number, length = self._sent_parts.link(position)
             if number < end:
                 start = max(number, first)
-                part = self._shelf.messages(position, length)
+                part = self._sent_parts.messages(position, length)
                 messages[start - first : end - first] = part[start - number : end - number]
                 end = start
             position = previous

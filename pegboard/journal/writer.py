@@ -7,14 +7,14 @@ from typing import Any, Final, final
 
 from msgspec import Raw
 
-from exchange.commands import Command
-from exchange.events import Event
-from exchange.rows import to_row
+from exchange.messages.commands import Command
+from exchange.messages.events import Event
+from exchange.storage.stored_form import to_row
 from pegboard.journal.commits import STORY_HEADER
-from pegboard.journal.days import State
 from pegboard.journal.packing import pack
+from pegboard.journal.recorded_days import State
 from pegboard.journal.records import HEADER_BYTES, frame
-from pegboard.journal.shelf import OFFSET_BITS, Shelf
+from pegboard.journal.sent_parts import OFFSET_BITS, SentParts
 from pegboard.journal.stream import FEED, Stream
 
 _pack_story_header: Final = STORY_HEADER.pack
@@ -27,7 +27,7 @@ class Journal:
     """`notes` are the program's own state, such as the tape's position, by name."""
 
     def __init__(self, fsync: bool) -> None:
-        self.shelf = Shelf()
+        self.sent_parts = SentParts()
         self.notes: dict[str, Any] = {}
         self.offset = 0
         self.last_offset = 0  # where the last record starts
@@ -50,7 +50,7 @@ class Journal:
 
     def stream(self, name: str) -> Stream:
         if name not in self._streams:
-            self._streams[name] = Stream(name, self.shelf, self._touched)
+            self._streams[name] = Stream(name, self.sent_parts, self._touched)
         return self._streams[name]
 
     def end_feed_session(self) -> None:

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable
 from functools import partial
 
-from exchange.reasons import Reason
+from exchange.messages.reasons import Reason
 from pegboard.scenario import values
 from pegboard.scenario.line import Line
 from pegboard.scenario.market import sized_price

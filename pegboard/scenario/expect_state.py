@@ -5,9 +5,9 @@ from __future__ import annotations
 from collections.abc import Callable, Mapping
 from typing import Any
 
-from exchange.events import Phase, Trading
-from exchange.reports import Status
-from exchange.units import WHOLE, format_clock, format_percent
+from exchange.messages.events import Phase, Trading
+from exchange.messages.order_reports import Status
+from exchange.messages.units import WHOLE, format_clock, format_percent
 from pegboard.scenario import ladder, values
 from pegboard.scenario.expect_outcomes import reason_test, statement
 from pegboard.scenario.line import Line, Reader

@@ -5,7 +5,7 @@ from __future__ import annotations
 import re
 from dataclasses import dataclass
 
-from exchange.units import format_price
+from exchange.messages.units import format_price
 from pegboard.scenario import values
 from pegboard.scenario.line import BadRow
 from pegboard.scenario.stage import Stage

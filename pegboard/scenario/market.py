@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable
 from functools import partial
 
-from exchange.commands import (
+from exchange.messages.commands import (
     Bust,
     ClearSlow,
     Command,
@@ -16,8 +16,8 @@ from exchange.commands import (
     Sale,
     SwitchQuoter,
 )
-from exchange.eastern import midnight
-from exchange.units import DAY
+from exchange.messages.eastern import midnight
+from exchange.messages.units import DAY
 from pegboard.scenario import values
 from pegboard.scenario.line import Line
 from pegboard.scenario.stage import DEFAULT_START, Stage, Step

@@ -7,9 +7,25 @@ from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any
 
-from exchange.commands import Cancel, CancelOnDisconnect, Cross, MassCancel, NewOrder, Replace
-from exchange.terms import PLAIN, Capacity, Kind, Lifetime, Routing, SelfTrade, Side, kind_name
-from exchange.units import DAY
+from exchange.messages.commands import (
+    Cancel,
+    CancelOnDisconnect,
+    Cross,
+    MassCancel,
+    NewOrder,
+    Replace,
+)
+from exchange.messages.terms import (
+    PLAIN,
+    Capacity,
+    Kind,
+    Lifetime,
+    Routing,
+    SelfTrade,
+    Side,
+    kind_name,
+)
+from exchange.messages.units import DAY
 from pegboard.scenario import values
 from pegboard.scenario.line import Line, Reader
 from pegboard.scenario.stage import Stage, Step, Ticket

@@ -4,11 +4,18 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 
-from exchange.events import Event
-from exchange.reasons import Reason
-from exchange.reports import Cancelled, CancelRejected, Expired, Filled, Liquidity, Rejected
-from exchange.terms import Kind
-from exchange.units import format_price
+from exchange.messages.events import Event
+from exchange.messages.order_reports import (
+    Cancelled,
+    CancelRejected,
+    Expired,
+    Filled,
+    Liquidity,
+    Rejected,
+)
+from exchange.messages.reasons import Reason
+from exchange.messages.terms import Kind
+from exchange.messages.units import format_price
 
 _VERBS = {
     Rejected: "rejected",

@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from dataclasses import replace
 
-from exchange.commands import Register, SetLimits, SetRules
-from exchange.settings import Instrument, Limits, Participant, TapeFills
+from exchange.messages.commands import Register, SetLimits, SetRules
+from exchange.messages.settings import Instrument, Limits, Participant, TapeFills
 from pegboard.scenario import values
 from pegboard.scenario.line import Line, Reader
 from pegboard.scenario.stage import Stage, Step

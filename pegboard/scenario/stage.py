@@ -6,21 +6,35 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from datetime import date
 
-from exchange.commands import AdvanceClock, Command, ListInstrument, NewOrder, Register, StartDay
-from exchange.eastern import format_time, midnight
-from exchange.events import AuctionStarted, Event
 from exchange.exchange import Exchange
 from exchange.inspector import Inspector
-from exchange.reasons import Reason
-from exchange.reports import Accepted, CancelRejected, Filled, Rejected, Replaced, Report
-from exchange.settings import Instrument, Participant
-from exchange.terms import Kind, Side
-from exchange.units import HOUR
-from exchange.view import MarketView, OrderState
-from pegboard.calendar import close_of, is_trading_day, next_trading_day
+from exchange.messages.commands import (
+    AdvanceClock,
+    Command,
+    ListInstrument,
+    NewOrder,
+    Register,
+    StartDay,
+)
+from exchange.messages.eastern import format_time, midnight
+from exchange.messages.events import AuctionStarted, Event
+from exchange.messages.order_reports import (
+    Accepted,
+    CancelRejected,
+    Filled,
+    Rejected,
+    Replaced,
+    Report,
+)
+from exchange.messages.reasons import Reason
+from exchange.messages.settings import Instrument, Participant
+from exchange.messages.terms import Kind, Side
+from exchange.messages.units import HOUR
+from exchange.messages.view import MarketView, OrderState
 from pegboard.explain.shape import Entry
 from pegboard.scenario.line import unknown
 from pegboard.scenario.outcomes import Outcomes
+from pegboard.time.calendar import close_of, is_trading_day, next_trading_day
 
 DEFAULT_SESSION = "TRADER"
 DEFAULT_STOCK = "XYZ"

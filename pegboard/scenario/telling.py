@@ -6,8 +6,8 @@ from collections import defaultdict
 from collections.abc import Callable, Iterator, Sequence
 from textwrap import indent
 
-from exchange.commands import StartDay
-from exchange.reports import Accepted, CancelRejected, Rejected, Report
+from exchange.messages.commands import StartDay
+from exchange.messages.order_reports import Accepted, CancelRejected, Rejected, Report
 from pegboard.explain.shape import Entry
 from pegboard.explain.story import tell, tell_rejection
 from pegboard.explain.text import story_text

@@ -7,7 +7,7 @@ from collections.abc import Callable, Mapping
 from datetime import date
 from typing import TypeVar
 
-from exchange.units import DOLLAR, HOUR, MINUTE, SECOND, format_price, parse_price
+from exchange.messages.units import DOLLAR, HOUR, MINUTE, SECOND, format_price, parse_price
 
 T = TypeVar("T")
 

@@ -4,8 +4,8 @@ import asyncio
 
 import pytest
 
-from exchange.commands import NewOrder
-from exchange.terms import Kind, Lifetime, Side
+from exchange.messages.commands import NewOrder
+from exchange.messages.terms import Kind, Lifetime, Side
 from http_venue import open_api
 from pegboard.config.demo import demo_data
 from pegboard.http.frames import Frames

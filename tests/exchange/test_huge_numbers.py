@@ -5,12 +5,12 @@ from dataclasses import fields
 
 import pytest
 
-from exchange import commands as c
 from exchange.exchange import Exchange
-from exchange.reports import CancelRejected, Rejected
-from exchange.settings import Instrument, Limits, Participant, Rules
-from exchange.terms import Kind, Side, Terms
-from exchange.units import DAY, DOLLAR, HOUR
+from exchange.messages import commands as c
+from exchange.messages.order_reports import CancelRejected, Rejected
+from exchange.messages.settings import Instrument, Limits, Participant, Rules
+from exchange.messages.terms import Kind, Side, Terms
+from exchange.messages.units import DAY, DOLLAR, HOUR
 
 NOW = 15_531 * DAY + 10 * HOUR
 HUGE = [2**62, 2**63 + 1, -(2**63) - 1, 10**30]

@@ -5,7 +5,7 @@ The away market is 10.00 x 10.04.
 
 import pytest
 
-from exchange.commands import Sale
+from exchange.messages.commands import Sale
 from fix_venue import Venue
 from fix_wire import assert_messages
 

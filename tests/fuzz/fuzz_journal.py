@@ -13,7 +13,7 @@ from pathlib import Path
 import atheris
 
 with atheris.instrument_imports(include=["pegboard.journal", "exchange"]):
-    from pegboard.journal.days import day_in, recorded_days
+    from pegboard.journal.recorded_days import day_in, recorded_days
     from pegboard.journal.records import TITLE, FolderError, frame, read_records
     from pegboard.journal.recovery import recover
     from pegboard.journal.writer import Journal

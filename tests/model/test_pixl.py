@@ -6,13 +6,13 @@ from random import Random
 
 import pytest
 
-from exchange import commands as c
 from exchange.exchange import Exchange
 from exchange.inspector import Inspector
-from exchange.reports import Accepted, Filled
-from exchange.settings import Instrument, Participant
-from exchange.terms import Capacity, Kind, Side, Terms
-from exchange.units import CENT, DOLLAR, HOUR, SECOND
+from exchange.messages import commands as c
+from exchange.messages.order_reports import Accepted, Filled
+from exchange.messages.settings import Instrument, Participant
+from exchange.messages.terms import Capacity, Kind, Side, Terms
+from exchange.messages.units import CENT, DOLLAR, HOUR, SECOND
 from model.flow import FIRST_DAY
 from model.pixl import INITIATOR, Offer, allocate
 

@@ -2,9 +2,9 @@
 
 import pytest
 
-from exchange.reports import Filled
-from exchange.terms import Kind, Lifetime, Side
-from exchange.wording import SENTENCES
+from exchange.messages.order_reports import Filled
+from exchange.messages.terms import Kind, Lifetime, Side
+from exchange.messages.wording import SENTENCES
 from model.agreement import Agreement
 from model.flow import play
 from model.invariants import Invariants

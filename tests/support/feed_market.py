@@ -5,7 +5,9 @@ from contextlib import asynccontextmanager
 from decimal import Decimal
 from random import Random
 
-from exchange.commands import (
+from exchange.exchange import Exchange
+from exchange.inspector import Inspector
+from exchange.messages.commands import (
     Cancel,
     ListInstrument,
     NewOrder,
@@ -14,13 +16,11 @@ from exchange.commands import (
     Replace,
     StartDay,
 )
-from exchange.eastern import parse_time
-from exchange.events import DayStarted
-from exchange.exchange import Exchange
-from exchange.inspector import Inspector
-from exchange.settings import Instrument, Participant
-from exchange.terms import Kind, Side, Terms
-from exchange.units import DAY
+from exchange.messages.eastern import parse_time
+from exchange.messages.events import DayStarted
+from exchange.messages.settings import Instrument, Participant
+from exchange.messages.terms import Kind, Side, Terms
+from exchange.messages.units import DAY
 from feed_wire import LOOPBACK, MemoryStore
 from marketdata.feed.feed import Feed
 from marketdata.feed.settings import FeedSettings

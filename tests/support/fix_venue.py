@@ -5,12 +5,12 @@ import threading
 import time
 from contextlib import contextmanager
 
-from exchange.commands import AdvanceClock, ListInstrument, Quote, Register, StartDay
-from exchange.eastern import parse_time
 from exchange.exchange import Exchange
 from exchange.inspector import Inspector
-from exchange.settings import Instrument, Participant
-from exchange.units import SECOND, parse_price
+from exchange.messages.commands import AdvanceClock, ListInstrument, Quote, Register, StartDay
+from exchange.messages.eastern import parse_time
+from exchange.messages.settings import Instrument, Participant
+from exchange.messages.units import SECOND, parse_price
 from fix_wire import HandClock, MemoryStore, Peer, assert_messages
 from gateway.gateway import Gateway
 from gateway.settings import SessionSettings

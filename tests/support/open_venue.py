@@ -2,10 +2,11 @@
 
 from contextlib import asynccontextmanager
 
-from exchange.eastern import parse_time
+from exchange.messages.eastern import parse_time
 from pegboard.config.demo import lay_over
 from pegboard.config.load import make_config
-from pegboard.venue import Venue
+from pegboard.http.server import HttpServer
+from pegboard.venue.venue import Venue
 
 SERIES = {"symbol": "XYZC10", "kind": "option", "underlying": "XYZ", "right": "call"}
 SERIES |= {"expiry": "2012-08-18", "strike": "10.00"}
@@ -31,7 +32,7 @@ async def open_venue(folder=None, crash=False, base=USUAL, **tables):
         data = lay_over(data, {"venue": {"data_dir": folder}})
     venue = Venue(make_config(data))
     try:
-        await venue.start()
+        await venue.start(HttpServer(venue))
         yield venue
     finally:
         venue.sequencer.failed |= crash

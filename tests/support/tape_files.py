@@ -6,7 +6,7 @@ from pathlib import Path
 
 import pytest
 
-from marketdata.tape.tape import open_tape
+from marketdata.tape.playing.tape import open_tape
 from marketdata.tape.tick import TapeError, TapeOptions
 
 HEADER = "time,symbol,bid,bid_size,ask,ask_size\n"

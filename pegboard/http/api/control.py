@@ -8,10 +8,10 @@ from typing import TYPE_CHECKING, Annotated, Literal
 from msgspec import Struct
 from pydantic import Field, WithJsonSchema
 
-from exchange import commands
-from exchange.eastern import format_time, parse_time, to_date
-from exchange.events import Phase
-from exchange.units import format_price
+from exchange.messages import commands
+from exchange.messages.eastern import format_time, parse_time, to_date
+from exchange.messages.events import Phase
+from exchange.messages.units import format_price
 from pegboard import __version__
 from pegboard.build import is_compiled
 from pegboard.config.market import LimitsTable
@@ -22,8 +22,8 @@ from pegboard.http.routing import Name, Nothing, Routes, invalid, unknown
 from pegboard.http.shapes import Done, price_text
 
 if TYPE_CHECKING:
-    from pegboard.player import Player
-    from pegboard.venue import Venue
+    from pegboard.play.player import Player
+    from pegboard.venue.venue import Venue
 
 routes = Routes()
 _MOST_SPEED = 1_000_000

@@ -7,8 +7,8 @@ from typing import TYPE_CHECKING, Annotated
 
 from pydantic import Field
 
-from exchange.commands import Bust
-from exchange.units import SECOND
+from exchange.messages.commands import Bust
+from exchange.messages.units import SECOND
 from gateway.readouts import SessionStatus
 from gateway.settings import Faults
 from marketdata.feed.settings import PacketFaults
@@ -20,7 +20,7 @@ from pegboard.http.routing import Id, Refusal, Routes
 from pegboard.http.shapes import Done
 
 if TYPE_CHECKING:
-    from pegboard.venue import Venue
+    from pegboard.venue.venue import Venue
 
 routes = Routes()
 

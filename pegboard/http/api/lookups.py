@@ -4,15 +4,15 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING
 
-from exchange.commands import Command
-from exchange.eastern import format_time
+from exchange.messages.commands import Command
+from exchange.messages.eastern import format_time
 from gateway.readouts import SessionStatus
 from pegboard.config.values import Table
 from pegboard.http.routing import Name, unknown
 from pegboard.http.shapes import Done
 
 if TYPE_CHECKING:
-    from pegboard.venue import Venue
+    from pegboard.venue.venue import Venue
 
 
 class OfSymbol(Table):

@@ -8,9 +8,9 @@ from typing import TYPE_CHECKING, Annotated
 from msgspec import Struct
 from pydantic import Field
 
-from exchange import commands
-from exchange.eastern import format_time
-from exchange.units import SECOND
+from exchange.messages import commands
+from exchange.messages.eastern import format_time
+from exchange.messages.units import SECOND
 from pegboard.config.market import InstrumentTable
 from pegboard.config.values import Count, Price, Table
 from pegboard.http import ladder, shapes
@@ -19,7 +19,7 @@ from pegboard.http.routing import Most, Name, Nothing, Routes, invalid
 from pegboard.http.shapes import BestPrices, Done, Listing, Trade
 
 if TYPE_CHECKING:
-    from pegboard.venue import Venue
+    from pegboard.venue.venue import Venue
 
 routes = Routes()
 Size = Annotated[Count, Field(ge=1)]

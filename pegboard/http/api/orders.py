@@ -7,12 +7,12 @@ from typing import TYPE_CHECKING, Annotated, Literal
 
 from pydantic import BeforeValidator, Field, WithJsonSchema
 
-from exchange.commands import Cancel, Command, Cross, NewOrder, Register
-from exchange.events import Event
-from exchange.record import fields_of
-from exchange.reports import CancelRejected, Rejected, Report, Status
-from exchange.settings import Participant
-from exchange.terms import (
+from exchange.messages.commands import Cancel, Command, Cross, NewOrder, Register
+from exchange.messages.events import Event
+from exchange.messages.message import fields_of
+from exchange.messages.order_reports import CancelRejected, Rejected, Report, Status
+from exchange.messages.settings import Participant
+from exchange.messages.terms import (
     PLAIN,
     Capacity,
     Kind,
@@ -23,7 +23,7 @@ from exchange.terms import (
     Terms,
     kind_name,
 )
-from exchange.units import MAX_PRICE, parse_price
+from exchange.messages.units import MAX_PRICE, parse_price
 from pegboard.config.values import Count, Percent, Price, Table, VenueTime
 from pegboard.http import shapes
 from pegboard.http.api.lookups import OfSession, symbol_of
@@ -32,7 +32,7 @@ from pegboard.http.routing import Id, Most, Name, Nothing, Routes, invalid, unkn
 from pegboard.http.shapes import Auction, Order
 
 if TYPE_CHECKING:
-    from pegboard.venue import Venue
+    from pegboard.venue.venue import Venue
 
 routes = Routes()
 CONSOLE = Participant("CONSOLE", "CONS", market_maker=True, floor_broker=True)

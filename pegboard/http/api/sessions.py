@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 
 from msgspec import Struct
 
-from exchange.eastern import format_time
+from exchange.messages.eastern import format_time
 from gateway.readouts import SessionStatus
 from marketdata.feed.readouts import FeedStatus
 from pegboard.config.market import SessionTable
@@ -14,7 +14,7 @@ from pegboard.http.api.lookups import OfSession, session_of
 from pegboard.http.routing import Most, Nothing, Routes
 
 if TYPE_CHECKING:
-    from pegboard.venue import Venue
+    from pegboard.venue.venue import Venue
 
 routes = Routes()
 

@@ -19,7 +19,7 @@ from pegboard.http.routing import Refusal, Routes, unknown
 from pegboard.http.storyteller import NO_STORY
 
 if TYPE_CHECKING:
-    from pegboard.venue import Venue
+    from pegboard.venue.venue import Venue
 
 routes = Routes()
 _MOST_ASKING = 8

@@ -2,9 +2,9 @@ import random
 
 import pytest
 
-from exchange.commands import Bust, ListInstrument, StartDay
-from exchange.settings import Instrument
-from exchange.units import DAY, format_price
+from exchange.messages.commands import Bust, ListInstrument, StartDay
+from exchange.messages.settings import Instrument
+from exchange.messages.units import DAY, format_price
 from fix_venue import Venue
 from fix_wire import VERSIONS, assert_messages
 from stock_dictionary import assert_stock_accepts

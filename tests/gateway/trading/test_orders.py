@@ -2,8 +2,8 @@
 
 import pytest
 
-from exchange.eastern import parse_time
-from exchange.terms import PLAIN, Capacity, Kind, Lifetime, Routing, SelfTrade, Side, Terms
+from exchange.messages.eastern import parse_time
+from exchange.messages.terms import PLAIN, Capacity, Kind, Lifetime, Routing, SelfTrade, Side, Terms
 from fix_venue import CROSS, Venue
 from fix_wire import VERSIONS, assert_messages
 

@@ -2,7 +2,7 @@
 
 import pytest
 
-from exchange.commands import Bust, Sale, SwitchQuoter
+from exchange.messages.commands import Bust, Sale, SwitchQuoter
 from fix_venue import CROSS, Trader, Venue
 from fix_wire import VERSIONS, assert_messages
 from gateway.settings import Faults

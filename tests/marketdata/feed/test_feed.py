@@ -4,9 +4,9 @@ import asyncio
 import json
 from contextlib import AsyncExitStack
 
-from exchange.commands import Quote
-from exchange.events import Withdrawn
-from exchange.terms import Side
+from exchange.messages.commands import Quote
+from exchange.messages.events import Withdrawn
+from exchange.messages.terms import Side
 from feed_market import open_market
 from feed_wire import PATIENCE, accepted, connected, eventually, itch_file, login
 

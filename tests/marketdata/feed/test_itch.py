@@ -4,14 +4,14 @@ import json
 
 import pytest
 
-from exchange import events
-from exchange.commands import NewOrder
-from exchange.eastern import parse_time
-from exchange.events import Phase, Trading
-from exchange.reasons import Reason
-from exchange.reports import Accepted
-from exchange.settings import Instrument
-from exchange.terms import Side
+from exchange.messages import events
+from exchange.messages.commands import NewOrder
+from exchange.messages.eastern import parse_time
+from exchange.messages.events import Phase, Trading
+from exchange.messages.order_reports import Accepted
+from exchange.messages.reasons import Reason
+from exchange.messages.settings import Instrument
+from exchange.messages.terms import Side
 from marketdata.feed import itch, lines
 
 TIME = parse_time("2012-07-10T10:00:01.000000005")

@@ -2,7 +2,7 @@
 
 import pytest
 
-from exchange.events import Withdrawn
+from exchange.messages.events import Withdrawn
 from feed_wire import MemoryStore, accepted, login, soup, unframe
 from marketdata.feed.publisher import Publisher
 from marketdata.feed.settings import FeedSettings

@@ -3,7 +3,7 @@ from contextlib import closing
 
 import pytest
 
-from exchange.reports import CancelRejected, Filled, Rejected
+from exchange.messages.order_reports import CancelRejected, Filled, Rejected
 from pegboard.bench import flow
 from pegboard.bench.load import LoadError, percentile
 from pegboard.bench.subject import subject

@@ -3,8 +3,8 @@ from pathlib import Path
 
 import pytest
 
-from exchange.eastern import parse_time
-from exchange.settings import Instrument, Limits, Participant, Rules
+from exchange.messages.eastern import parse_time
+from exchange.messages.settings import Instrument, Limits, Participant, Rules
 from pegboard.config.load import ConfigError, load_config
 from pegboard.config.places import keys_of
 from pegboard.config.tables import Config

@@ -8,8 +8,8 @@ from http.server import BaseHTTPRequestHandler, HTTPServer
 import pytest
 from click.testing import CliRunner
 
-from exchange.commands import NewOrder, Quote
-from exchange.terms import Kind, Side
+from exchange.messages.commands import NewOrder, Quote
+from exchange.messages.terms import Kind, Side
 from open_venue import at, open_venue
 from pegboard.cli.main import main
 

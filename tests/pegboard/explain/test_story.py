@@ -7,9 +7,9 @@ from pathlib import Path
 
 import pytest
 
-from exchange.commands import NewOrder, Quote, Sale
-from exchange.terms import Kind, Side
-from exchange.units import HOUR, format_price, parse_price
+from exchange.messages.commands import NewOrder, Quote, Sale
+from exchange.messages.terms import Kind, Side
+from exchange.messages.units import HOUR, format_price, parse_price
 from mirror import mirror
 from pegboard.explain.story import story_by_client_id, story_by_order_id
 from pegboard.explain.text import story_text

@@ -6,10 +6,10 @@ from pathlib import Path
 
 import pytest
 
-from exchange.reports import Filled
+from exchange.messages.order_reports import Filled
 from fix_wire import Received
 from open_venue import at, open_venue
-from pegboard.journal.days import recorded_days
+from pegboard.journal.recorded_days import recorded_days
 
 FOLDER = Path(__file__).with_name("format_1")
 

@@ -7,14 +7,14 @@ import shutil
 import pytest
 from click.testing import CliRunner
 
-from exchange.commands import NewOrder, Quote, SetRules
-from exchange.settings import Rules
-from exchange.terms import Kind, Side
+from exchange.messages.commands import NewOrder, Quote, SetRules
+from exchange.messages.settings import Rules
+from exchange.messages.terms import Kind, Side
 from open_venue import at, everything, open_venue
 from pegboard.cli.main import main
 from pegboard.journal import snapshots
-from pegboard.journal.days import recorded_days
 from pegboard.journal.packing import pack
+from pegboard.journal.recorded_days import recorded_days
 from pegboard.journal.records import HEADER_BYTES, TITLE, FolderError, frame, read_records
 
 

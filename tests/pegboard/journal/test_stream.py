@@ -5,7 +5,7 @@ from random import Random
 import pytest
 
 from exchange.exchange import Exchange
-from exchange.snapshot import dump
+from exchange.storage.snapshot import dump
 from pegboard.journal.folder import DataFolder
 from pegboard.journal.packing import pack, unpack
 from pegboard.journal.recovery import recover

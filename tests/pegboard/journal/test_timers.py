@@ -2,11 +2,11 @@
 
 import pytest
 
-from exchange.commands import BadCommand, Cancel, Halt, NewOrder, Quote
-from exchange.reports import Expired, Filled
-from exchange.terms import Lifetime, Side, Terms
+from exchange.messages.commands import BadCommand, Cancel, Halt, NewOrder, Quote
+from exchange.messages.order_reports import Expired, Filled
+from exchange.messages.terms import Lifetime, Side, Terms
 from open_venue import at, everything, open_venue
-from pegboard.journal.days import recorded_days
+from pegboard.journal.recorded_days import recorded_days
 from pegboard.journal.replay import replay_day
 
 DUE = at("10:00:05")

@@ -3,8 +3,8 @@
 import re
 from pathlib import Path
 
-from exchange.settings import Rules
-from exchange.wording import SENTENCES
+from exchange.messages.settings import Rules
+from exchange.messages.wording import SENTENCES
 from pegboard.scenario import expect_state, orders, script, setup
 
 ROOT = Path(__file__).parents[3]

@@ -2,9 +2,9 @@
 
 import pytest
 
-from exchange.record import fields_of
-from exchange.settings import Limits, Rules
-from exchange.terms import Terms
+from exchange.messages.message import fields_of
+from exchange.messages.settings import Limits, Rules
+from exchange.messages.terms import Terms
 from pegboard.scenario import orders, setup
 from pegboard.scenario.line import BadScenario
 from pegboard.scenario.runner import check, run

@@ -1,8 +1,8 @@
 """The reference model's market access checks, and the exposure that they count."""
 
-from exchange.settings import Limits
-from exchange.terms import Kind
-from exchange.units import SECOND
+from exchange.messages.settings import Limits
+from exchange.messages.terms import Kind
+from exchange.messages.units import SECOND
 from model.listing import PEGS, STOPS, reaches, share
 
 

@@ -4,11 +4,11 @@ from itertools import takewhile
 from operator import eq
 from zlib import crc32
 
-from exchange import commands as c
-from exchange.events import AuctionStarted, Trading
 from exchange.inspector import Inspector
-from exchange.reports import Busted, CancelRejected, Filled, Liquidity, Rejected
-from exchange.terms import Side
+from exchange.messages import commands as c
+from exchange.messages.events import AuctionStarted, Trading
+from exchange.messages.order_reports import Busted, CancelRejected, Filled, Liquidity, Rejected
+from exchange.messages.terms import Side
 from model.listing import Picture, name_of
 from model.matching import queue
 from model.obligation import record_of

@@ -2,8 +2,8 @@
 
 from dataclasses import dataclass
 
-from exchange.terms import Kind
-from exchange.units import CENT, SECOND
+from exchange.messages.terms import Kind
+from exchange.messages.units import CENT, SECOND
 from model.listing import Order, Picture, best, reaches, tightest
 from model.matching import trade
 from model.pixl import INITIATOR, Offer, allocate

@@ -5,13 +5,19 @@ from dataclasses import replace
 from itertools import count as counter
 from random import Random
 
-from exchange import commands as c
-from exchange.events import AuctionEnded, AuctionStarted, DayStarted, Trading, TradingChanged
 from exchange.exchange import Exchange
-from exchange.reports import Filled, Report
-from exchange.settings import Instrument, Limits, Rules, TapeFills
-from exchange.terms import Kind, Side
-from exchange.units import CENT, DAY, DOLLAR, HOUR, MAX_PRICE, MINUTE, PERCENT, SECOND
+from exchange.messages import commands as c
+from exchange.messages.events import (
+    AuctionEnded,
+    AuctionStarted,
+    DayStarted,
+    Trading,
+    TradingChanged,
+)
+from exchange.messages.order_reports import Filled, Report
+from exchange.messages.settings import Instrument, Limits, Rules, TapeFills
+from exchange.messages.terms import Kind, Side
+from exchange.messages.units import CENT, DAY, DOLLAR, HOUR, MAX_PRICE, MINUTE, PERCENT, SECOND
 from model.orders import PARTICIPANTS, SESSIONS, OrderMaker, Walk
 
 Entry = namedtuple("Entry", "time command events")

@@ -3,12 +3,12 @@
 from collections import Counter
 from string import Formatter
 
-from exchange import commands as c
-from exchange import events as e
-from exchange import reports as r
 from exchange.inspector import Inspector
-from exchange.terms import Capacity, Kind, Side
-from exchange.wording import SENTENCES
+from exchange.messages import commands as c
+from exchange.messages import events as e
+from exchange.messages import order_reports as r
+from exchange.messages.terms import Capacity, Kind, Side
+from exchange.messages.wording import SENTENCES
 from marketdata.feed import itch
 from model.listing import PEGS, best, reaches
 from model.orders import Walk

@@ -9,9 +9,9 @@ from fractions import Fraction
 from itertools import count
 from math import ceil, floor
 
-from exchange.commands import NewOrder
-from exchange.terms import Capacity, Kind, Side
-from exchange.units import CENT, DAY, DOLLAR, HOUR, MINUTE, WHOLE
+from exchange.messages.commands import NewOrder
+from exchange.messages.terms import Capacity, Kind, Side
+from exchange.messages.units import CENT, DAY, DOLLAR, HOUR, MINUTE, WHOLE
 
 PEGS = {
     Kind.PRIMARY_PEG, Kind.MARKET_PEG, Kind.MIDPOINT_PEG, Kind.MDO, Kind.MAKER_PEG,

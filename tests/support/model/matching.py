@@ -2,8 +2,8 @@
 
 from copy import copy
 
-from exchange.terms import Kind, Lifetime, Routing, SelfTrade
-from exchange.units import MAX_PRICE
+from exchange.messages.terms import Kind, Lifetime, Routing, SelfTrade
+from exchange.messages.units import MAX_PRICE
 from model.listing import STOPS, reaches, stamp, tightest
 from model.pixl import pro_rata
 from model.pricing import reach_of, short_sale_price

@@ -2,10 +2,10 @@
 
 from dataclasses import replace
 
-from exchange.commands import Cross, NewOrder
-from exchange.settings import Participant
-from exchange.terms import PLAIN, Capacity, Kind, Lifetime, Routing, SelfTrade, Side, Terms
-from exchange.units import CENT, DOLLAR, MAX_PRICE, MINUTE, PERCENT, SECOND
+from exchange.messages.commands import Cross, NewOrder
+from exchange.messages.settings import Participant
+from exchange.messages.terms import PLAIN, Capacity, Kind, Lifetime, Routing, SelfTrade, Side, Terms
+from exchange.messages.units import CENT, DOLLAR, MAX_PRICE, MINUTE, PERCENT, SECOND
 
 PARTICIPANTS = [
     Participant("T1", "AAAA"),

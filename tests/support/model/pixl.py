@@ -2,8 +2,8 @@
 
 from collections import namedtuple
 
-from exchange.terms import Capacity
-from exchange.units import PERCENT, WHOLE
+from exchange.messages.terms import Capacity
+from exchange.messages.units import PERCENT, WHOLE
 
 Offer = namedtuple("Offer", "name firm capacity price size")
 INITIATOR = "initiator"

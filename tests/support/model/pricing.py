@@ -4,8 +4,8 @@ from collections import namedtuple
 from fractions import Fraction
 from itertools import combinations
 
-from exchange.terms import Kind, Lifetime
-from exchange.units import MAX_PRICE
+from exchange.messages.terms import Kind, Lifetime
+from exchange.messages.units import MAX_PRICE
 from model.listing import PEGS, best, reaches, share, tightest
 
 # A shy order waits rather than meet anything on our book.

@@ -2,12 +2,12 @@
 
 from collections import ChainMap
 
-from exchange import commands as c
 from exchange.exchange import Exchange
-from exchange.history import restore
 from exchange.inspector import Inspector
-from exchange.snapshot import dump, load
-from exchange.terms import Kind
+from exchange.messages import commands as c
+from exchange.messages.terms import Kind
+from exchange.storage.restoring import restore
+from exchange.storage.snapshot import dump, load
 from model.agreement import now_and_then, same
 from model.invariants import Invariants
 from pegboard.journal.packing import pack, unpack

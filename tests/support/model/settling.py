@@ -2,8 +2,8 @@
 
 from copy import copy
 
-from exchange.commands import NewOrder
-from exchange.terms import Kind, Lifetime, Routing, Side
+from exchange.messages.commands import NewOrder
+from exchange.messages.terms import Kind, Lifetime, Routing, Side
 from model.listing import PEGS, STOPS, Order, Picture, reaches, share, stamp
 from model.matching import Taker, is_immediate, show
 from model.pricing import (

@@ -1,7 +1,7 @@
 """The reference model's fills from the tape."""
 
-from exchange.settings import TapeFills
-from exchange.terms import Kind
+from exchange.messages.settings import TapeFills
+from exchange.messages.terms import Kind
 from model.listing import reaches
 from model.matching import fill_elsewhere, queue, refill
 

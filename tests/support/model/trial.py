@@ -3,11 +3,11 @@
 import os
 from dataclasses import fields, is_dataclass
 
-from exchange.commands import BadCommand, ListInstrument, Register, StartDay
 from exchange.exchange import Exchange
-from exchange.record import Record, fields_of
-from exchange.terms import PLAIN, Lifetime
-from exchange.units import format_clock
+from exchange.messages.commands import BadCommand, ListInstrument, Register, StartDay
+from exchange.messages.message import Record, fields_of
+from exchange.messages.terms import PLAIN, Lifetime
+from exchange.messages.units import format_clock
 from model.flow import play
 
 COMMANDS_PER_SEED = 400

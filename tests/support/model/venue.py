@@ -3,10 +3,10 @@
 It takes the core's commands. Only whether an order is well formed is left to its caller.
 """
 
-from exchange import commands as c
-from exchange.settings import Rules
-from exchange.terms import Kind, Lifetime, Side
-from exchange.units import DAY, MINUTE
+from exchange.messages import commands as c
+from exchange.messages.settings import Rules
+from exchange.messages.terms import Kind, Lifetime, Side
+from exchange.messages.units import DAY, MINUTE
 from model import auction, tape
 from model.access import Access
 from model.listing import (

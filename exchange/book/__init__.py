@@ -1,1 +1,0 @@
-"""What one instrument holds: orders, price levels and away quotes."""

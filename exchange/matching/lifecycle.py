@@ -1,0 +1,183 @@
+"""An order's steps from opening to ending, each keeping the book, feed and account in line."""
+
+from __future__ import annotations
+
+from exchange.messages.events import Executed, Moved, Printed, Shown, Shrunk, Withdrawn
+from exchange.messages.order_reports import Cancelled, Expired, Filled, Liquidity, Status
+from exchange.messages.reasons import Reason
+from exchange.messages.settings import TapeFills
+from exchange.messages.terms import PLAIN, Kind
+from exchange.state.client_ids import Fate, ending
+from exchange.state.keys import ABSENT, price_of
+from exchange.state.market import Market
+from exchange.state.order import Order
+from exchange.state.watchlist import unfollow
+
+
+def open_order(market: Market, order: Order) -> None:
+    """Put a new or replaced order in its account's name."""
+    request, firm = order.request, order.account.firm
+    order.account.live[request.client_id] = order
+    order.slot = order.account.ids.add(request.client_id, None)
+    firm.exposure += order.leaves * order.risk_price
+    for duty in order.book.duties:
+        if duty.firm is firm:
+            order.duty = duty
+    if request.terms.expires_at:
+        market.alarms.at(request.terms.expires_at).expiring[order.id] = order
+
+
+def close_order(market: Market, order: Order, fate: Fate) -> None:
+    """The reverse of `open_order`."""
+    client_id = order.request.client_id
+    del order.account.live[client_id]
+    order.account.ids.settle(client_id, order.slot, fate)
+    order.account.firm.exposure -= order.leaves * order.risk_price
+    if order.request.terms is not PLAIN:
+        market.alarms.forget(order)
+
+
+def rest(market: Market, order: Order) -> None:
+    """Queue an order at its keys and publish what it displays."""
+    side, book = order.side, order.book
+    if market.rules.tape_fills is TapeFills.QUEUE:
+        size = side.away.size_at(order.key)
+        order.ahead = size if size or order.key > side.away.best else -1
+    if order.hidden:
+        order.shown_key = ABSENT
+        withdraw(market, order)
+        side.add(order)
+        return
+    order.shown = order.display_size()
+    side.add(order)
+    old_ref = order.ref
+    order.ref = market.last_ref = market.last_ref + 1
+    if old_ref:
+        market.events.append(Moved(
+            market.time, book.locate, book.symbol, old_ref, order.ref,
+            order.shown, price_of(order.shown_key),
+        ))  # fmt: skip
+    else:
+        market.events.append(shown_event(market.time, order))
+
+
+def shown_event(time: int, order: Order) -> Shown:
+    kind, book = order.request.kind, order.book
+    firm = order.account.firm.name if kind is Kind.MAKER_PEG or kind is Kind.QUOTER else ""
+    return Shown(
+        time, book.locate, book.symbol, order.ref, order.id, order.side.sign > 0,
+        order.shown, price_of(order.shown_key), firm,
+    )  # fmt: skip
+
+
+def lift(order: Order) -> None:
+    """Take an order out of its queue. The feed shows it until it rests again or is withdrawn."""
+    level = order.level
+    if level is None:
+        return
+    if order.grouped:
+        order.side.midpoints.remove(order)
+    elif order.stopped:
+        level.remove(order)
+        order.side.stops.prune(level)
+        order.level = None
+    else:
+        order.side.remove(order)
+
+
+def withdraw(market: Market, order: Order) -> None:
+    if order.ref:
+        book = order.book
+        market.events.append(Withdrawn(market.time, book.locate, book.symbol, order.ref))
+        order.ref = order.shown = 0
+
+
+def reduce(market: Market, order: Order, quantity: int) -> None:
+    """Take some of the open shares away, reserve first. The order keeps its time."""
+    order.leaves -= quantity
+    order.account.firm.exposure -= quantity * order.risk_price
+    trim(market, order)
+
+
+def trim(market: Market, order: Order) -> None:
+    """Display no more than a queued order has left."""
+    if order.shown_level is not None and order.shown > order.leaves > 0:
+        book, cut = order.book, order.shown - order.leaves
+        order.side.shrink(order, order.leaves)
+        market.events.append(Shrunk(market.time, book.locate, book.symbol, order.ref, cut))
+
+
+def publish_trade(market: Market, resting: Order, quantity: int, price: int, match_id: int) -> None:
+    """Print a trade against a resting order's displayed size, and then against the rest."""
+    book = resting.book
+    displayed = min(quantity, resting.shown)
+    if displayed:
+        market.events.append(Executed(
+            market.time, book.locate, book.symbol, resting.ref, displayed, price, match_id,
+            price == price_of(resting.shown_key),
+        ))  # fmt: skip
+        resting.side.shrink(resting, resting.shown - displayed)
+        if resting.shown == 0:
+            resting.ref = 0
+    if quantity > displayed:
+        market.events.append(
+            Printed(market.time, book.locate, book.symbol, quantity - displayed, price, match_id)
+        )
+
+
+def fill(
+    market: Market, order: Order, quantity: int, price: int, match_id: int,
+    liquidity: Liquidity, reason: Reason | None, venue: str = "",
+) -> Filled:  # fmt: skip
+    order.leaves -= quantity
+    order.filled += quantity
+    order.notional += quantity * price
+    firm = order.account.firm
+    firm.exposure += quantity * (price * order.book.multiplier) - quantity * order.risk_price
+    report = Filled(
+        market.time, market.exec_id(), order.id, order.request,
+        order.filled, order.notional, order.leaves, order.working_price(), reason,
+        quantity, price, match_id, liquidity, venue,
+    )  # fmt: skip
+    market.events.append(report)
+    if order.leaves:
+        trim(market, order)
+    else:
+        _retire(market, order, Status.FILLED)
+    return report
+
+
+def refill(market: Market, order: Order) -> None:
+    """Display more of a reserve order whose shown part is gone."""
+    if order.reserve is not None and order.shown == 0:
+        order.side.remove(order)
+        order.stamp = market.stamp()
+        rest(market, order)
+
+
+def cancel(market: Market, order: Order, reason: Reason | None, request_id: str = "") -> None:
+    market.events.append(Cancelled(
+        market.time, market.exec_id(), order.id, order.request,
+        order.filled, order.notional, 0, order.working_price(), reason, request_id,
+    ))  # fmt: skip
+    _retire(market, order, Status.CANCELLED)
+
+
+def expire(market: Market, order: Order, reason: Reason) -> None:
+    market.events.append(Expired(
+        market.time, market.exec_id(), order.id, order.request,
+        order.filled, order.notional, 0, order.working_price(), reason,
+    ))  # fmt: skip
+    _retire(market, order, Status.EXPIRED)
+
+
+def _retire(market: Market, order: Order, status: Status) -> None:
+    lift(order)
+    unfollow(order)
+    withdraw(market, order)
+    quantity = order.request.quantity
+    close_order(market, order, ending(order.id, status, quantity, order.filled, order.notional))
+    order.leaves = 0
+    auction = order.book.auction
+    if auction is not None:
+        auction.forget(order)

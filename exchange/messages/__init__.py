@@ -1,0 +1,1 @@
+"""All that the outside may import: what the core is told, what it tells, and their units."""

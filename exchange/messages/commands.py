@@ -1,0 +1,240 @@
+"""Everything that can be asked of the core. A price of zero means "none"."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import ClassVar, final
+
+from exchange.messages.message import Record
+from exchange.messages.native import mypyc_attr
+from exchange.messages.reasons import Reason
+from exchange.messages.settings import Instrument, Limits, Participant, Rules
+from exchange.messages.terms import PLAIN, Kind, Lifetime, Side, Terms
+from exchange.messages.units import HOUR
+
+
+class BadCommand(ValueError):
+    """A tick or an operator's command that cannot apply. Nothing has changed.
+
+    Clients' requests never raise this: they are answered with a rejection.
+    """
+
+
+@mypyc_attr(acyclic=True)
+class Command(Record):
+    pass
+
+
+# From clients
+
+
+@final
+@mypyc_attr(acyclic=True, free_list_len=1)
+class NewOrder(Command):
+    """`price` is the limit. `echo` is the gateway's own, and comes back in every report."""
+
+    # Compiled, a constructor with such defaults as these has no signature to read.
+    FIELDS: ClassVar[tuple[str, ...]] = (
+        "session", "client_id", "symbol", "side", "quantity",
+        "price", "kind", "lifetime", "terms", "echo",
+    )  # fmt: skip
+
+    def __init__(
+        self,
+        session: str,
+        client_id: str,
+        symbol: str,
+        side: Side,
+        quantity: int,
+        price: int = 0,
+        kind: Kind = Kind.LIMIT,
+        lifetime: Lifetime = Lifetime.DAY,
+        terms: Terms = PLAIN,
+        echo: bytes = b"",
+    ) -> None:
+        self.session = session
+        self.client_id = client_id
+        self.symbol = symbol
+        self.side = side
+        self.quantity = quantity
+        self.price = price
+        self.kind = kind
+        self.lifetime = lifetime
+        self.terms = terms
+        self.echo = echo
+
+    def resized(self, quantity: int, client_id: str = "") -> NewOrder:
+        return NewOrder(
+            self.session, client_id or self.client_id, self.symbol, self.side, quantity,
+            self.price, self.kind, self.lifetime, self.terms, self.echo,
+        )  # fmt: skip
+
+
+@final
+@mypyc_attr(acyclic=True, free_list_len=1)
+class Cancel(Command):
+    """A symbol or a side, if given, must be the order's. An empty `client_id` uses none up."""
+
+    def __init__(
+        self,
+        session: str,
+        client_id: str,
+        original_id: str,
+        symbol: str = "",
+        side: Side | None = None,
+    ) -> None:
+        self.session = session
+        self.client_id = client_id
+        self.original_id = original_id
+        self.symbol = symbol
+        self.side = side
+
+
+@final
+class Replace(Command):
+    """`order` is the whole order as it should be. Its quantity includes earlier fills."""
+
+    def __init__(self, original_id: str, order: NewOrder) -> None:
+        self.original_id = original_id
+        self.order = order
+
+
+@dataclass
+class Cross(Command):
+    """Starts a PIXL auction. The contra order's price is the stop; replace it to improve."""
+
+    agency: NewOrder
+    contra: NewOrder
+
+
+@dataclass
+class Refuse(Command):
+    """Rejects a NewOrder, Replace or Cross that the gateway found fault with."""
+
+    request: Command
+    reason: Reason
+
+
+@dataclass
+class MassCancel(Command):
+    """Cancels the session's orders: all, or one symbol's, or one side's."""
+
+    session: str
+    client_id: str
+    symbol: str = ""
+    side: Side | None = None
+
+
+@dataclass
+class CancelOnDisconnect(Command):
+    session: str
+
+
+# From the tape
+
+
+@final
+@mypyc_attr(acyclic=True, free_list_len=1)
+class Quote(Command):
+    """Replaces both sides of one away venue's quote. Venue "" is the consolidated quote."""
+
+    def __init__(
+        self, symbol: str, venue: str, bid: int, bid_size: int, ask: int, ask_size: int
+    ) -> None:
+        self.symbol = symbol
+        self.venue = venue
+        self.bid = bid
+        self.bid_size = bid_size
+        self.ask = ask
+        self.ask_size = ask_size
+
+
+@final
+@mypyc_attr(acyclic=True, free_list_len=1)
+class Sale(Command):
+    def __init__(self, symbol: str, price: int, quantity: int) -> None:
+        self.symbol = symbol
+        self.price = price
+        self.quantity = quantity
+
+
+@final
+class AdvanceClock(Command):
+    """Only moves the time. Every other command moves it too."""
+
+    def __init__(self) -> None:
+        pass
+
+
+# From the operator
+
+
+@dataclass
+class StartDay(Command):
+    """Ends the old day and opens the date of the command's time, with empty books.
+
+    The core has no calendar: without this it stays closed.
+    """
+
+    close: int = 16 * HOUR  # the time of day at which Regular hours end
+
+
+@dataclass
+class SetRules(Command):
+    rules: Rules
+
+
+@dataclass
+class ListInstrument(Command):
+    instrument: Instrument
+
+
+@dataclass
+class Register(Command):
+    """Adds a trading session, or changes its roles. Its firm cannot change."""
+
+    participant: Participant
+
+
+@dataclass
+class SetLimits(Command):
+    limits: Limits
+
+
+@dataclass
+class KillSwitch(Command):
+    firm: str
+    on: bool
+
+
+@dataclass
+class SwitchQuoter(Command):
+    """The quoter's orders belong to the firm's first session that makes the stock."""
+
+    firm: str
+    symbol: str
+    on: bool
+
+
+@dataclass
+class Halt(Command):
+    symbol: str
+
+
+@dataclass
+class Resume(Command):
+    """Ends a halt or a trading pause."""
+
+    symbol: str
+
+
+@dataclass
+class ClearSlow(Command):
+    symbol: str
+
+
+@dataclass
+class Bust(Command):
+    """Breaks one of the day's latest trades. The shares are not put back on the book."""
+
+    match_id: int

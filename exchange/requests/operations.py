@@ -1,0 +1,163 @@
+"""The operator's commands. Each is checked whole before the clock moves or anything changes."""
+
+from __future__ import annotations
+
+from exchange.controls.bust import bust, find_trade
+from exchange.controls.halts import set_trading
+from exchange.matching.tape_fills import forget_queues
+from exchange.messages.commands import (
+    BadCommand,
+    Bust,
+    ClearSlow,
+    Command,
+    Halt,
+    KillSwitch,
+    ListInstrument,
+    Register,
+    Resume,
+    SetLimits,
+    SetRules,
+    StartDay,
+    SwitchQuoter,
+)
+from exchange.messages.events import Trading
+from exchange.messages.reasons import Reason
+from exchange.messages.settings import Rules, TapeFills
+from exchange.messages.units import WHOLE
+from exchange.pegs.quoter import switch_off
+from exchange.requests import listing, schedule
+from exchange.requests.cancels import cancel_all, cancellable_orders
+from exchange.settle import settle, settle_all
+from exchange.state.accounts import Account
+from exchange.state.book import Book
+from exchange.state.market import Market
+from exchange.state.quoter import Quoter
+
+
+def operate(market: Market, command: Command, time: int) -> None:
+    if isinstance(command, Bust):
+        fills = find_trade(market, command.match_id)
+        schedule.advance(market, time)
+        bust(market, fills)
+    else:
+        _check(market, command)
+        schedule.advance(market, time)
+        _carry_out(market, command)
+
+
+def _check(market: Market, command: Command) -> None:
+    if isinstance(command, StartDay):
+        earliest = schedule.NARROW_FROM + schedule.NARROW_ENDS_BEFORE_CLOSE
+        if not earliest < command.close < schedule.END:
+            raise BadCommand("Regular hours must end after 10:10 and before 17:00")
+    elif isinstance(command, SetRules):
+        check_rules(command.rules)
+    elif isinstance(command, ListInstrument):
+        listing.check_instrument(market, command.instrument)
+    elif isinstance(command, Register):
+        listing.check_participant(market, command.participant)
+    elif isinstance(command, SetLimits):
+        market.firm(command.limits.firm)
+    elif isinstance(command, KillSwitch):
+        market.firm(command.firm)
+    elif isinstance(command, SwitchQuoter):
+        _quoting_account(market, command.firm, market.book(command.symbol))
+    elif isinstance(command, Halt | Resume | ClearSlow):
+        market.book(command.symbol)
+    else:
+        raise BadCommand(f"{type(command).__name__} is not a command")
+
+
+def _carry_out(market: Market, command: Command) -> None:
+    if isinstance(command, StartDay):
+        schedule.start_day(market, command.close)
+    elif isinstance(command, SetRules):
+        _set_rules(market, command.rules)
+    elif isinstance(command, ListInstrument):
+        listing.list_instrument(market, command.instrument)
+    elif isinstance(command, Register):
+        listing.register(market, command.participant)
+    elif isinstance(command, SetLimits):
+        market.firm(command.limits.firm).limits = command.limits
+    elif isinstance(command, KillSwitch):
+        _kill_switch(market, command)
+    elif isinstance(command, SwitchQuoter):
+        _switch_quoter(market, command)
+    elif isinstance(command, Halt):
+        _set_trading(market, command.symbol, Trading.HALTED, Reason("HALTED.operator"))
+    elif isinstance(command, Resume):
+        _set_trading(market, command.symbol, Trading.OPEN, Reason("RESUMED"))
+    elif isinstance(command, ClearSlow):
+        book = market.book(command.symbol)
+        book.bids.slow_until = book.asks.slow_until = 0
+        settle(market, book)
+
+
+def check_rules(rules: Rules) -> None:
+    for designated, limit in [
+        (rules.tier1_designated, rules.tier1_limit),
+        (rules.tier1_wide_designated, rules.tier1_wide_limit),
+        (rules.tier2_designated, rules.tier2_limit),
+        (rules.subdollar_designated, rules.subdollar_limit),
+    ]:
+        if not 0 < rules.inward_points <= designated < limit < WHOLE:
+            raise BadCommand(
+                "each Designated Percentage must be at least the inward points, which must be "
+                "over 0, and under its Defined Limit, which must be under 100%"
+            )
+    if min(rules.tier1_pause, rules.tier2_pause, rules.subdollar_pause, rules.short_sale_drop) <= 0:
+        raise BadCommand("the moves that pause a stock or restrict short sales must be over 0%")
+    if min(rules.pause_window, rules.pause_length, rules.slow_length, rules.auction_length) <= 0:
+        raise BadCommand("pauses, slow markets and auctions must last some time")
+    for share in (rules.initiator_share, rules.initiator_share_against_one):
+        if not 0 <= share <= WHOLE:
+            raise BadCommand("the initiator's share must be from 0% to 100%")
+
+
+def _set_rules(market: Market, rules: Rules) -> None:
+    if rules.tape_fills is TapeFills.QUEUE and market.rules.tape_fills is not TapeFills.QUEUE:
+        for book in market.books.values():
+            forget_queues(book)
+    market.rules = rules
+    for book in market.books.values():
+        book.wake_all = True
+        settle(market, book)
+
+
+def _set_trading(market: Market, symbol: str, trading: Trading, reason: Reason) -> None:
+    book = market.book(symbol)
+    set_trading(market, book, trading, reason)
+    settle_all(market, [book, *book.series])
+
+
+def _kill_switch(market: Market, command: KillSwitch) -> None:
+    firm = market.firm(command.firm)
+    firm.killed = command.on
+    quoters = [
+        (book, quoter)
+        for book in market.books.values()
+        for quoter in book.quoters
+        if quoter.account.firm is firm
+    ]
+    if command.on:
+        orders = [order for account in firm.accounts for order in cancellable_orders(account)]
+        orders += [order for _, quoter in quoters for order in quoter.live_orders()]
+        cancel_all(market, orders, Reason("RISK_KILL_SWITCH", (firm.name,)))
+    else:
+        settle_all(market, [book for book, _ in quoters])
+
+
+def _quoting_account(market: Market, firm: str, book: Book) -> Account:
+    for account in market.firm(firm).accounts:
+        if account.makes(book.symbol) and not book.option:
+            return account
+    raise BadCommand(f"firm {firm} is not a market maker in a stock {book.symbol}")
+
+
+def _switch_quoter(market: Market, command: SwitchQuoter) -> None:
+    book = market.book(command.symbol)
+    if not command.on:
+        switch_off(market, book, command.firm)
+    elif all(quoter.account.firm.name != command.firm for quoter in book.quoters):
+        book.quoters.append(Quoter(_quoting_account(market, command.firm, book)))
+    settle(market, book)

@@ -1,0 +1,157 @@
+"""The trading day: its start, its periods, and whatever else happens at a set time."""
+
+from __future__ import annotations
+
+from typing import Final
+
+from exchange.controls.halts import effective_trading, set_trading
+from exchange.matching.lifecycle import expire
+from exchange.messages.events import DayStarted, NbboChanged, Phase, PhaseChanged, Trading
+from exchange.messages.reasons import Reason
+from exchange.messages.terms import Lifetime
+from exchange.messages.units import DAY, HOUR, MINUTE
+from exchange.pixl.ending import end_on_time
+from exchange.requests.listing import directory
+from exchange.settle import settle_all
+from exchange.state.alarms import Alarms
+from exchange.state.book import Book
+from exchange.state.client_ids import ClientIds
+from exchange.state.duty import Duty
+from exchange.state.market import Market
+from exchange.state.order import Order
+from exchange.state.sale_window import SaleWindow
+from exchange.state.side import BookSide
+
+PRE_OPENING: Final = 8 * HOUR
+OPENING: Final = 9 * HOUR + 30 * MINUTE
+NARROW_FROM: Final = 9 * HOUR + 45 * MINUTE
+NARROW_ENDS_BEFORE_CLOSE: Final = 25 * MINUTE
+END: Final = 17 * HOUR
+
+
+def start_day(market: Market, close: int) -> None:
+    midnight = market.time - market.time % DAY
+    # Only a day that is started again before its end can still have orders.
+    _expire(market, _live_orders(market), Reason("EXPIRED.new_day"))
+    for book in market.books.values():
+        _reset(book, midnight != market.midnight and market.midnight >= 0)
+    for account in market.accounts.values():
+        account.ids = ClientIds()
+    for firm in market.firms.values():
+        firm.exposure = 0
+    market.trades.clear()
+    market.alarms = Alarms()
+    market.midnight, market.close = midnight, midnight + close
+    market.phase, market.narrow = Phase.CLOSED, False
+    set_day_alarms(market)
+
+    market.events.append(DayStarted(market.time))
+    for book in market.books.values():
+        book.trading = effective_trading(book)
+        market.events += directory(market, book)
+    market.events += phases_so_far(market)
+    market.phase, market.narrow = _period(market)
+    settle_all(market, list(market.books.values()))
+
+
+def set_day_alarms(market: Market) -> None:
+    narrow = [market.midnight + NARROW_FROM, market.close - NARROW_ENDS_BEFORE_CLOSE]
+    for time in [start for start, _ in _phase_starts(market)] + narrow:
+        if time > market.time:
+            market.alarms.at(time)
+
+
+def phases_so_far(market: Market) -> list[PhaseChanged]:
+    starts = _phase_starts(market)
+    return [PhaseChanged(market.time, phase) for start, phase in starts if start <= market.time]
+
+
+def advance(market: Market, time: int) -> None:
+    while market.alarms.next <= time:
+        _ring(market)
+    if time > market.time:
+        market.time = time
+
+
+def _ring(market: Market) -> None:
+    """Do all that is due at the next alarm's time, and only then reprice."""
+    market.time = market.alarms.next
+    alarm = market.alarms.pop()
+    orders = list(alarm.expiring.values())
+    touched = [order.book for order in orders]
+    _expire(market, orders, Reason("EXPIRED.time", (market.time,)))
+    for book in alarm.books:
+        _meet_deadlines(market, book)
+        touched += [book, *book.series]
+    phase, narrow = _period(market)
+    if phase is not market.phase or narrow != market.narrow:
+        _change_period(market, phase, narrow)
+        touched = list(market.books.values())
+    settle_all(market, touched)
+
+
+def _phase_starts(market: Market) -> list[tuple[int, Phase]]:
+    return [
+        (market.midnight + PRE_OPENING, Phase.PRE_OPENING),
+        (market.midnight + OPENING, Phase.REGULAR),
+        (market.close, Phase.AFTER_HOURS),
+        (market.midnight + END, Phase.CLOSED),
+    ]
+
+
+def _period(market: Market) -> tuple[Phase, bool]:
+    passed = phases_so_far(market)
+    narrow = market.midnight + NARROW_FROM <= market.time < market.close - NARROW_ENDS_BEFORE_CLOSE
+    return passed[-1].phase if passed else Phase.CLOSED, narrow
+
+
+def _change_period(market: Market, phase: Phase, narrow: bool) -> None:
+    if phase is Phase.CLOSED:
+        _expire(market, _live_orders(market), Reason("EXPIRED.end", (market.time,)))
+    elif phase is Phase.AFTER_HOURS:
+        ending = [order for order in _live_orders(market) if not _outlasts_close(order)]
+        _expire(market, ending, Reason("EXPIRED.close", (market.time,)))
+    if phase is not market.phase:
+        market.events.append(PhaseChanged(market.time, phase))
+    market.phase, market.narrow = phase, narrow
+    for book in market.books.values():
+        book.wake_all = True
+
+
+def _outlasts_close(order: Order) -> bool:
+    lifetime = order.request.lifetime
+    return not order.book.option and (lifetime is Lifetime.EXTENDED or lifetime is Lifetime.UNTIL)
+
+
+def _meet_deadlines(market: Market, book: Book) -> None:
+    end_on_time(market, book)
+    for side in (book.bids, book.asks):
+        if side.slow_until <= market.time:
+            side.slow_until = 0
+    if 0 < book.paused_until <= market.time:
+        set_trading(market, book, Trading.OPEN, Reason("RESUMED.pause"))
+
+
+def _live_orders(market: Market) -> list[Order]:
+    return [order for account in market.accounts.values() for order in account.live.values()]
+
+
+def _expire(market: Market, orders: list[Order], reason: Reason) -> None:
+    by_id = {order.id: order for order in orders}
+    for order_id in sorted(by_id):
+        expire(market, by_id[order_id], reason)
+
+
+def _reset(book: Book, next_day: bool) -> None:
+    book.bids, book.asks = BookSide(1, book.round_lot), BookSide(-1, book.round_lot)
+    book.nbbo = NbboChanged(0, book.symbol, 0, 0, 0, 0)
+    book.window = SaleWindow()
+    book.auction = None
+    book.midpoint_sum = 0
+    book.duties = [Duty(duty.firm) for duty in book.duties]
+    book.paused_until = 0
+    if book.own_trading is Trading.PAUSED:
+        book.own_trading = Trading.OPEN
+    if next_day:
+        book.prior_close = book.last_regular_sale or book.prior_close
+        book.restricted_days = max(0, book.restricted_days - 1)

@@ -1,0 +1,1 @@
+"""What the core holds: the market, its accounts, and each instrument's book. No rules."""

@@ -1,0 +1,59 @@
+"""Other venues' quotes on one side."""
+
+from __future__ import annotations
+
+from typing import final
+
+from exchange.messages.native import i64
+from exchange.state.keys import ABSENT
+
+
+@final
+class AwayQuote:
+    def __init__(self, venue: str) -> None:
+        self.venue = venue
+        self.key: i64 = ABSENT
+        self.size = 0
+        self.untaken = 0  # the tape is history, so routing uses up only this copy of the size
+
+
+@final
+class AwaySide:
+    def __init__(self) -> None:
+        self.quotes: list[AwayQuote] = []  # by venue name, which settles ties in routing
+        self.by_venue: dict[str, AwayQuote] = {}
+        self.best: i64 = ABSENT
+        self.best_size: i64 = 0
+
+    def update(self, venue: str, key: int, size: int) -> AwayQuote:
+        quote = self.by_venue.get(venue)
+        if quote is None:
+            quote = self.by_venue[venue] = AwayQuote(venue)
+            self.quotes = [self.by_venue[name] for name in sorted(self.by_venue)]
+        if key == 0 or size == 0:
+            key, size = ABSENT, 0
+        quote.key = key
+        quote.size = quote.untaken = size
+        best, best_size = ABSENT, 0
+        for other in self.quotes:
+            if other.key > best:
+                best, best_size = other.key, other.size
+            elif other.key == best:
+                best_size += other.size
+        self.best, self.best_size = best, best_size
+        return quote
+
+    def best_untaken(self, below: int) -> int:
+        """The best key under `below` that still has size to route to."""
+        best = ABSENT
+        for quote in self.quotes:
+            if quote.untaken and best < quote.key < below:
+                best = quote.key
+        return best
+
+    def size_at(self, key: int) -> int:
+        size = 0
+        for quote in self.quotes:
+            if quote.key == key:
+                size += quote.size
+        return size

@@ -1,0 +1,226 @@
+"""The core's whole state as plain values, and back.
+
+Stored snapshots must stay loadable: add a key only with a default for its absence. Only what
+cannot be worked out again is kept; queues and indexes are rebuilt from the orders' stamps.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from typing import Any
+
+from exchange.controls.halts import effective_trading
+from exchange.exchange import Exchange
+from exchange.matching.lifecycle import open_order
+from exchange.matching.stops import hold_stop
+from exchange.messages.events import Phase, Trading
+from exchange.messages.terms import Kind
+from exchange.requests.listing import add_account, add_book
+from exchange.requests.schedule import set_day_alarms
+from exchange.state.auction import Auction
+from exchange.state.away import AwaySide
+from exchange.state.book import Book
+from exchange.state.duty import Duty
+from exchange.state.keys import ABSENT
+from exchange.state.market import Market
+from exchange.state.order import Order, by_time
+from exchange.state.quoter import Quoter
+from exchange.state.side import BookSide
+from exchange.state.watchlist import follow
+from exchange.storage.stored_form import from_row, to_row
+
+State = dict[str, Any]
+
+MARKET_FIELDS = (
+    "time", "midnight", "close", "narrow",
+    "last_order_id", "last_exec_id", "last_match_id", "last_ref", "last_stamp",
+)  # fmt: skip
+BOOK_FIELDS = (
+    "prior_close", "last_sale", "last_regular_sale", "paused_until", "restricted_days",
+    "midpoint_sum", "wake_all",
+)  # fmt: skip
+DUTY_FIELDS = ("owing", "meeting", "since", "met")
+# An order is a list of these, after its request.
+ORDER_FIELDS = (
+    "id", "filled", "notional", "risk_price", "key", "stamp", "entered", "shown_key", "shown",
+    "ref", "discretion_used", "ahead", "stopped", "grouped",
+)  # fmt: skip
+
+
+def dump(exchange: Exchange, seal: Callable[[object], object] = lambda value: value) -> State:
+    """`seal` gets each order and each batch of used ids, and may pack it to save memory."""
+    market = exchange.market
+    accounts = list(market.accounts.values())
+    return {
+        **_take(market, MARKET_FIELDS),
+        "phase": str(market.phase),
+        "rules": to_row(market.rules),
+        "accounts": [
+            [to_row(each.participant), [seal(batch) for batch in each.ids.settled()]]
+            for each in accounts
+        ],
+        "firms": {
+            name: [to_row(firm.limits), firm.killed, firm.exposure, list(firm.recent)]
+            for name, firm in market.firms.items()
+        },
+        "books": [_dump_book(book) for book in market.books.values()],
+        "orders": [seal(_dump_order(order)) for each in accounts for order in each.live.values()],
+        "trades": [[to_row(fill) for fill in fills] for fills in market.trades],
+    }
+
+
+def load(state: State) -> Exchange:
+    exchange = Exchange()
+    market = exchange.market
+    _put(market, MARKET_FIELDS, state)
+    market.phase = Phase(state["phase"])
+    market.rules = from_row(state["rules"])
+    if market.midnight >= 0:
+        set_day_alarms(market)
+    for participant, used in state["accounts"]:
+        ids = add_account(market, from_row(participant)).ids
+        for batch in used:
+            for client_id, fate in batch.items():
+                ids.add(client_id, fate)
+    for book_state in state["books"]:
+        _load_book(market, book_state)
+    orders = [_load_order(market, row) for row in state["orders"]]
+    _load_auctions(market, state["books"], orders)
+    for order in by_time(orders):
+        _requeue(order)
+    for order in sorted([o for o in orders if o.request.kind is Kind.PEGGING_QUOTE], key=_entered):
+        follow(order, order.book.pegging_quotes)
+    for name, (limits, killed, exposure, recent) in state["firms"].items():
+        firm = market.firms[name]
+        firm.limits = None if limits is None else from_row(limits)
+        firm.killed, firm.exposure = killed, exposure
+        firm.recent.extend(recent)
+    market.trades.extend([from_row(fill) for fill in fills] for fills in state["trades"])
+    for book in market.books.values():
+        book.measure()
+    return exchange
+
+
+def _take(source: object, names: tuple[str, ...]) -> State:
+    return {name: getattr(source, name) for name in names}
+
+
+def _put(target: object, names: tuple[str, ...], state: State) -> None:
+    for name in names:
+        setattr(target, name, state[name])
+
+
+def _entered(order: Order) -> int:
+    return order.entered
+
+
+def _dump_book(book: Book) -> State:
+    auction = book.auction
+    return {
+        **_take(book, BOOK_FIELDS),
+        "instrument": to_row(book.instrument),
+        "trading": str(book.own_trading),
+        "nbbo": to_row(book.nbbo),
+        "sides": [_dump_side(book.bids), _dump_side(book.asks)],
+        "window": [book.window.lows.dump(), book.window.highs.dump()],
+        "duties": [
+            {**_take(duty, DUTY_FIELDS), "firm": duty.firm.name, "breaches": list(duty.breaches)}
+            for duty in book.duties
+        ],
+        "quoters": [quoter.account.participant.session for quoter in book.quoters],
+        "auction": None if auction is None else [auction.agency.id, auction.ends_at],
+    }
+
+
+def _load_book(market: Market, state: State) -> None:
+    book = add_book(market, from_row(state["instrument"]))
+    _put(book, BOOK_FIELDS, state)
+    book.own_trading = Trading(state["trading"])
+    book.trading = effective_trading(book)
+    book.nbbo = from_row(state["nbbo"])
+    _load_side(book.bids, state["sides"][0])
+    _load_side(book.asks, state["sides"][1])
+    book.window.lows.load(state["window"][0])
+    book.window.highs.load(state["window"][1])
+    for duty_state in state["duties"]:
+        duty = Duty(market.firms[duty_state["firm"]])
+        _put(duty, DUTY_FIELDS, duty_state)
+        duty.breaches = [(start, end) for start, end in duty_state["breaches"]]
+        book.duties.append(duty)
+    book.quoters = [Quoter(market.accounts[session]) for session in state["quoters"]]
+    for deadline in (book.paused_until, book.bids.slow_until, book.asks.slow_until):
+        if deadline:
+            market.alarms.at(deadline).books.append(book)
+
+
+def _dump_side(side: BookSide) -> State:
+    return {
+        "away": [[quote.venue, quote.key, quote.size, quote.untaken] for quote in side.away.quotes],
+        "slow_until": side.slow_until,
+        "midpoints": [side.midpoints.key, side.midpoints.moved],
+    }
+
+
+def _load_side(side: BookSide, state: State) -> None:
+    side.away = AwaySide()
+    for venue, key, size, untaken in state["away"]:
+        side.away.update(venue, key, size).untaken = untaken
+    side.slow_until = state["slow_until"]
+    side.midpoints.key, side.midpoints.moved = state["midpoints"]
+
+
+def _dump_order(order: Order) -> list[object]:
+    return [
+        to_row(order.request), order.id, order.filled, order.notional, order.risk_price, order.key,
+        order.stamp, order.entered, order.shown_key, order.shown, order.ref,
+        order.discretion_used, order.ahead, order.stopped, order.grouped,
+    ]  # fmt: skip
+
+
+def _load_order(market: Market, row: list[Any]) -> Order:
+    request = from_row(row[0])
+    account, book = market.accounts[request.session], market.books[request.symbol]
+    # One string for all, as when the order was entered.
+    request.session, request.symbol = account.participant.session, book.symbol
+    order = Order(row[1], request, account, book)
+    order.filled, order.notional, order.risk_price, order.key = row[2], row[3], row[4], row[5]
+    order.stamp, order.entered, order.shown_key, order.shown = row[6], row[7], row[8], row[9]
+    order.ref, order.discretion_used, order.ahead = row[10], row[11], row[12]
+    order.stopped, order.grouped = row[13], row[14]
+    order.leaves -= order.filled
+    open_order(market, order)
+    return order
+
+
+def _load_auctions(market: Market, books: list[State], orders: list[Order]) -> None:
+    sides = {o.id: o for o in orders if o.request.kind in (Kind.AGENCY, Kind.CONTRA)}
+    for state in books:
+        if state["auction"] is not None:
+            agency_id, ends_at = state["auction"]
+            agency = sides[agency_id]
+            agency.book.auction = Auction(agency, sides[agency_id + 1], agency.key, ends_at)
+            market.alarms.at(ends_at).books.append(agency.book)
+
+
+def _requeue(order: Order) -> None:
+    book, side, kind = order.book, order.side, order.request.kind
+    if kind is Kind.AGENCY or kind is Kind.CONTRA:
+        return
+    if book.auction is not None and order.request.terms.auction_id:
+        book.auction.responses[order.id] = order
+    elif order.stopped:
+        hold_stop(order)
+    elif order.grouped:
+        side.midpoints.add(order)
+    else:
+        if order.key != ABSENT:
+            side.add(order)
+        displaced = order.limit != (order.key if order.hidden else order.shown_key)
+        if kind is not Kind.PEGGING_QUOTE and (order.pegged or displaced):
+            follow(order, book.restless)  # the next round files it where it belongs
+    if kind is Kind.QUOTER:
+        for quoter in book.quoters:
+            if quoter.account is order.account and side is book.bids:
+                quoter.bid = order
+            elif quoter.account is order.account:
+                quoter.ask = order

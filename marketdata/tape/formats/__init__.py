@@ -1,0 +1,1 @@
+"""Each vendor's files, and how they are told apart."""

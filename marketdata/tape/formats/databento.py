@@ -1,0 +1,203 @@
+"""Databento's DBN, and the conventions that its CSV shares."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterator
+from functools import lru_cache
+from typing import Any, Final, final
+
+from exchange.messages import eastern
+from exchange.messages.units import DAY, DOLLAR, SECOND
+from marketdata.tape.reading import reader
+from marketdata.tape.reading.numerals import bare_digits
+from marketdata.tape.reading.reader import Reader
+from marketdata.tape.reading.source import Source
+from marketdata.tape.reading.times import LAST_TIME
+from marketdata.tape.symbols import is_series, tape_name
+from marketdata.tape.tick import TapeOptions, Tick, TickCommand
+
+NO_PRICE: Final = 2**63 - 1
+UNITS_IN_DOLLAR: Final = 1_000_000_000
+TRADE: Final = "T"
+REPEATED: Final = "consolidated quotes left out, since the venues' own are there"
+LATE: Final = "records under a second late, played at the time reached"
+
+_UNITS_IN_PRICE: Final = UNITS_IN_DOLLAR // DOLLAR
+_TRADES: Final = 0
+_BY_VENUE: Final = frozenset([1, 10, 195, 196])  # mbp-1 and tbbo, mbp-10, bbo-1s, bbo-1m
+_CONSOLIDATED: Final = frozenset([177, 192, 193, 194])  # cmbp-1, cbbo-1s, cbbo-1m, tcbbo
+_SYMBOL_MAPPING: Final = 22
+_OPRA: Final = "OPRA"
+_SCHEMAS: Final = re.compile(r"c?mbp-10?|tc?bbo|c?bbo-1[sm]|trades|None")
+_CHUNK: Final = 64 * 1024
+
+
+def is_consolidated(record_type: str) -> bool:
+    name = bare_digits(record_type).lower()
+    return int(name) in _CONSOLIDATED if name.isdigit() else name.startswith(("c", "tc"))
+
+
+def is_fixed_point(prices: list[str]) -> bool:
+    """Whether a CSV's prices count billionths, as they do unless downloaded "pretty"."""
+    given = [price.strip() for price in prices if price.strip(" 0")]
+    return bool(given) and all(price.isdigit() and len(price) > 5 for price in given)
+
+
+@lru_cache(maxsize=256)
+def venue_of(publisher: str) -> str:
+    """A publisher's market code, such as XNAS, or its number if the library has none."""
+    import databento_dbn
+
+    publisher = bare_digits(publisher)
+    if not publisher:
+        return ""
+    if not (publisher.isdigit() and int(publisher) < 2**16):
+        raise ValueError(f"{publisher[:50]!r} is not a publisher's number")
+    # The library tells a publisher's name only in the text of a record.
+    record = databento_dbn.OHLCVMsg(32, int(publisher), 0, 0, 0, 0, 0, 0, 0)
+    named = re.search(r"publisher_id=[\w.]+\.(\w+)", repr(record))
+    return named[1] if named else publisher
+
+
+@final
+class Attribution:
+    """OPRA's mbp-1 has each exchange's quotes and then the NBBO, which must not count twice."""
+
+    def __init__(self) -> None:
+        self._regional = False
+
+    def venue(self, symbol: str, publisher: str, consolidated: bool, trade: bool) -> str | None:
+        """Whose quote a record carries, or None if it repeats others."""
+        if consolidated:
+            return ""
+        if not is_series(symbol):
+            return publisher
+        if publisher == _OPRA or trade:
+            return None if self._regional else ""
+        self._regional = True
+        return publisher
+
+
+@final
+class DbnReader(Reader):
+    """Plays records at `ts_recv`, by which Databento sorts them."""
+
+    def __init__(self, source: Source, options: TapeOptions) -> None:
+        super().__init__(source, options, "Databento DBN")
+        # For each instrument id: the UTC days from and before which it had a symbol.
+        self._mapped: dict[int, list[tuple[int, int, str]]] = {}
+        self._names: dict[str, str] = {}
+        self._unnamed = -1
+        self._lot = self.settle_lot(False) if options.sizes else 1
+
+    def ticks(self) -> Iterator[Tick]:
+        self.counts.clear()
+        attribution = Attribution()
+        latest = 0
+        records = self._records()
+        self._read_metadata(next(records))
+        for number, record in enumerate(records, 1):
+            try:
+                commands = self._commands(record, attribution)
+                if not commands:
+                    continue
+                if not latest - SECOND < record.ts_recv < LAST_TIME:
+                    raise ValueError("its time is missing, or goes back by more than a second")
+            except ValueError as error:
+                raise self.source.fault(0, f"record {number}: {error}") from None
+            if record.ts_recv < latest:
+                self.counts[LATE] += 1
+            latest = max(latest, record.ts_recv)
+            for command in commands:
+                yield eastern.from_utc(latest), command
+
+    def _records(self) -> Iterator[Any]:
+        import databento_dbn
+
+        decoder = databento_dbn.DBNDecoder()
+        decoded = False
+        with self.source.open() as stream:
+            while chunk := stream.read(_CHUNK):
+                try:
+                    decoder.write(chunk)
+                    records = decoder.decode()
+                except databento_dbn.DBNError as error:
+                    raise self.source.fault(0, f"the DBN is damaged ({error})") from None
+                decoded = decoded or bool(records)
+                yield from records
+        if decoder.buffer() or not decoded:
+            raise self.source.fault(0, "the DBN is cut off")
+
+    def _read_metadata(self, metadata: Any) -> None:
+        if not _SCHEMAS.fullmatch(str(metadata.schema)):
+            raise self.source.fault(
+                0,
+                f"the {metadata.schema} schema is not read; use mbp-1, mbp-10, tbbo, bbo or trades",
+            )
+        self._mapped = {}
+        by_id = str(metadata.stype_in) == "instrument_id"
+        for asked, intervals in metadata.mappings.items():
+            for interval in intervals:
+                name, number = (interval["symbol"], asked) if by_id else (asked, interval["symbol"])
+                if number.isdigit() and not name.isdigit():
+                    days = [eastern.midnight(interval[end]) for end in ("start_date", "end_date")]
+                    self._mapped.setdefault(int(number), []).append((days[0], days[1], name))
+
+    def _commands(self, record: Any, attribution: Attribution) -> list[TickCommand]:
+        kind = int(record.rtype)
+        if kind == _SYMBOL_MAPPING:  # a recorded live stream names its instruments as it goes
+            self._mapped[record.instrument_id] = [(0, LAST_TIME, record.stype_out_symbol)]
+            return []
+        if kind != _TRADES and kind not in _BY_VENUE and kind not in _CONSOLIDATED:
+            self.counts["records that are neither quotes nor trades left out"] += 1
+            return []
+        symbol = self._symbol_of(record)
+        if not (symbol and self.picked(symbol)):
+            self.counts[reader.UNPICKED if symbol else reader.UNLISTABLE] += 1
+            return []
+        # An interval's record has no action: its price repeats some earlier trade.
+        trade = str(getattr(record, "action", "")) == TRADE
+        commands: list[TickCommand] = []
+        if kind != _TRADES:
+            publisher = venue_of(str(record.publisher_id))
+            venue = attribution.venue(symbol, publisher, kind in _CONSOLIDATED, trade)
+            if venue is None:
+                self.counts[REPEATED] += 1
+            else:
+                top, lot = record.levels[0], 1 if is_series(symbol) else self._lot
+                bid, ask = _side(top.bid_px, top.bid_sz * lot), _side(top.ask_px, top.ask_sz * lot)
+                commands.append(self.quote(symbol, venue, bid[0], bid[1], ask[0], ask[1]))
+        if trade and record.price != NO_PRICE and record.price % _UNITS_IN_PRICE:
+            self.counts[reader.TOO_FINE] += 1
+        elif trade and (sale := self.sale(symbol, *_side(record.price, record.size))) is not None:
+            commands.append(sale)
+        return commands
+
+    def _symbol_of(self, record: Any) -> str:
+        """Empty if it cannot be listed."""
+        intervals = self._mapped.get(record.instrument_id)
+        if intervals is None:
+            if not self.options.symbol or self._unnamed not in (-1, record.instrument_id):
+                raise ValueError(
+                    f"the file has no symbol for instrument {record.instrument_id}; "
+                    "if it is the only one, name it with --symbol"
+                )
+            self._unnamed = record.instrument_id
+            return self.settle_symbol("")
+        day = record.ts_recv // DAY * DAY
+        raw = next((name for first, end, name in intervals if first <= day < end), intervals[-1][2])
+        if raw not in self._names:
+            try:
+                self._names[raw] = tape_name(raw)
+            except ValueError:
+                self._names[raw] = ""
+        return self._names[raw]
+
+
+def _side(price: int, size: int) -> tuple[int, int]:
+    if price == NO_PRICE:
+        return 0, 0
+    if price % _UNITS_IN_PRICE:
+        raise ValueError(f"the price {price} billionths has more than four decimals")
+    return price // _UNITS_IN_PRICE, size

@@ -1,0 +1,1 @@
+"""Ticks as one stream in time order, from files or synthetic, and their pace."""

@@ -1,0 +1,82 @@
+"""What the options do to a stream of ticks in time order."""
+
+from __future__ import annotations
+
+from collections import Counter, OrderedDict
+from collections.abc import Callable, Iterable, Iterator
+from typing import Final
+
+from exchange.messages.commands import Halt, Quote, Resume
+from exchange.messages.units import DAY
+from marketdata.tape.symbols import Directory, is_series
+from marketdata.tape.tick import Tick, TickCommand
+from marketdata.tape.trading_days import Calendar, on_trading_day
+
+EXPIRED: Final = "stale quotes expired"
+
+
+def expiring(ticks: Iterable[Tick], lifetime: int, counts: Counter[str]) -> Iterator[Tick]:
+    """Withdraws a quote that its venue has not replaced by the end of its lifetime."""
+    deadlines: OrderedDict[tuple[str, str], int] = OrderedDict()
+    for time, command in ticks:
+        while deadlines and next(iter(deadlines.values())) < time:
+            (symbol, venue), deadline = deadlines.popitem(last=False)
+            counts[EXPIRED] += 1
+            yield deadline, Quote(symbol, venue, 0, 0, 0, 0)
+        if isinstance(command, Quote):
+            key = (command.symbol, command.venue)
+            deadlines.pop(key, None)
+            # Midnight ends every quote, and a tick past it would start a day of its own.
+            if (command.bid or command.ask) and time % DAY + lifetime < DAY:
+                deadlines[key] = time + lifetime
+        yield time, command
+
+
+def starting(ticks: Iterator[Tick], start: int) -> Iterator[Tick]:
+    """Skips to `start`, and opens with the quotes and halts that stood then."""
+    standing: dict[tuple[str, str | None], TickCommand] = {}
+    for time, command in ticks:
+        if time >= start:
+            yield from [(start, stood) for stood in standing.values()]
+            yield time, command
+            yield from ticks
+            return
+        if time // DAY < start // DAY:
+            continue
+        if isinstance(command, Quote):
+            standing.pop((command.symbol, command.venue), None)
+            if command.bid or command.ask:
+                standing[command.symbol, command.venue] = command
+        elif isinstance(command, Halt):
+            standing[command.symbol, None] = command
+        elif isinstance(command, Resume):
+            standing.pop((command.symbol, None), None)
+
+
+def ending(ticks: Iterable[Tick], end: int) -> Iterator[Tick]:
+    for tick in ticks:
+        if tick[0] > end:
+            return
+        yield tick
+
+
+def shifted(ticks: Iterable[Tick], offset: int, trades_on: Calendar) -> Iterator[Tick]:
+    """Moves ticks forward, and each later day on to one that trades."""
+    day = -1
+    for time, command in ticks:
+        if time // DAY != day:
+            if day >= 0:
+                offset = on_trading_day(time + offset, trades_on) - time
+            day = time // DAY
+        yield time + offset, command
+
+
+def named(ticks: Iterable[Tick], directory: Directory) -> Iterator[Tick]:
+    """Gives series their short symbols, in the order of the play."""
+    for tick in ticks:
+        time, command = tick
+        if is_series(command.symbol):
+            make: Callable[..., TickCommand] = type(command)
+            yield time, make(directory.symbol_of(command.symbol), *command.values()[1:])
+        else:
+            yield tick

@@ -1,0 +1,216 @@
+"""Tick files, played as one stream in time order."""
+
+from __future__ import annotations
+
+import heapq
+from collections import Counter
+from collections.abc import Iterable, Iterator
+from contextlib import ExitStack
+from itertools import chain, islice
+from operator import itemgetter
+from os import PathLike
+from pathlib import Path
+from typing import Final, final
+
+from exchange.messages.eastern import format_time
+from exchange.messages.settings import Instrument
+from exchange.messages.units import DAY, NEVER, SECOND
+from marketdata.tape.formats.detect import open_readers
+from marketdata.tape.playing import stages
+from marketdata.tape.reading.reader import Reader
+from marketdata.tape.reading.times import LAST_TIME, Times, zone_named
+from marketdata.tape.symbols import Directory, occ_name, tape_name
+from marketdata.tape.tick import TapeError, TapeOptions, Tick
+from marketdata.tape.trading_days import CLOSE, Calendar, is_weekday, on_trading_day
+
+_DEFAULTS: Final = TapeOptions()
+_LOOP_GAP: Final = SECOND
+
+
+def open_tape(
+    paths: Iterable[str | PathLike[str]],
+    options: TapeOptions = _DEFAULTS,
+    listed: Iterable[Instrument] = (),
+    trades_on: Calendar = is_weekday,
+) -> Tape:
+    """Raises TapeError, as iterating may too. A series in `listed` keeps its symbol there."""
+    _check(options)
+    with ExitStack() as cleanup:
+        readers = open_readers([Path(path) for path in paths], options, cleanup)
+        tape = Tape(readers, options, Directory(listed), trades_on)
+        tape.cleanup = cleanup.pop_all()
+    return tape
+
+
+def _check(options: TapeOptions) -> None:
+    if options.timezone:
+        zone_named(options.timezone)
+    if options.sizes not in ("", "lots", "shares"):
+        raise TapeError(f"--sizes: {options.sizes!r} is neither 'lots' nor 'shares'")
+    if options.date and not 1970 < options.date.year < 2100:
+        raise TapeError(f"--date: {options.date} is not from 1971 to 2099")
+    for flag, text in (("--start", options.start), ("--end", options.end)):
+        flag_time(flag, text, DAY, 0)
+    try:
+        for symbol in filter(None, [options.symbol, *options.symbols]):
+            tape_name(symbol)
+    except ValueError as error:
+        raise TapeError(f"--symbol or --symbols: {error}") from None
+
+
+def flag_time(flag: str, text: str, day: int, default: int) -> int:
+    """The time that --start or --end names. `day` is the date of a bare time of day."""
+    times = Times("", None)
+    try:
+        if text and ":" not in text:
+            return times.midnight(text) + (DAY - 1 if flag == "--end" else 0)
+        return times.moment(text, day) if text else default
+    except ValueError as error:
+        raise TapeError(f"{flag}: {error}") from None
+
+
+@final
+class Tape:
+    """Each iteration gives the same ticks. Those of one time come in the order of the files."""
+
+    def __init__(
+        self, readers: list[Reader], options: TapeOptions, directory: Directory, trades_on: Calendar
+    ) -> None:
+        self.cleanup = ExitStack()
+        self._readers = readers
+        self._options = options
+        self._directory = directory
+        self._trades_on = trades_on
+        self._counts: Counter[str] = Counter()
+        self._offset = 0
+        firsts = [(reader, next(reader.ticks(), None)) for reader in readers]
+        self._opening = [(reader, first) for reader, first in firsts if first is not None]
+        if not self._opening:
+            raise self._nothing("no tick to play")
+        earliest = min(first[0] for _, first in self._opening)
+        self._start = flag_time("--start", options.start, earliest - earliest % DAY, 0)
+        day = max(earliest, self._start) // DAY * DAY
+        self._end = flag_time("--end", options.end, day, NEVER)
+        if self._end < self._start:
+            raise TapeError(f"--end {format_time(self._end)} is before --start")
+        # Skipping to a late start takes time, which is better spent here than in an event loop.
+        ticks = self._one_pass()
+        first = next(ticks, None)
+        if first is None:
+            raise self._nothing(
+                f"no tick between --start and --end; the first is at {format_time(earliest)}"
+            )
+        self._own_first_time = first[0]
+        self._primed: Iterator[Tick] | None = chain([first], ticks)
+
+    @property
+    def first_time(self) -> int:
+        return self._own_first_time + self._offset
+
+    @property
+    def closing_time(self) -> int:
+        """The latest time that a `time` line moves the clock to, or zero."""
+        latest = max(reader.clock_time for reader in self._readers)
+        return latest and min(latest, self._end) + self._offset
+
+    @property
+    def assumptions(self) -> list[str]:
+        """A line for each file."""
+        return [f"{reader.source.label}: {'; '.join(reader.assumed)}" for reader in self._readers]
+
+    def summary(self) -> list[str]:
+        """What the latest pass through the files has left out so far."""
+        counts = sum((reader.counts for reader in self._readers), self._counts)
+        lines = [f"{reason}: {count:,}" for reason, count in sorted(counts.items())]
+        met = {pick for reader in self._readers for pick in reader.met}
+        unmet = [each for each in self._options.symbols if tape_name(each).upper() not in met]
+        return lines + [f"no tick found for {symbol}" for symbol in unmet]
+
+    def progress(self) -> float:
+        """The part of the files that this pass has read, from 0 to 1."""
+        readers = [reader for reader, _ in self._opening]
+        done = sum(reader.progress() * reader.source.size for reader in readers)
+        return done / sum(reader.source.size for reader in readers)
+
+    def instruments(self, symbol: str) -> list[Instrument]:
+        """What must be listed for a tick's symbol: a series comes after its underlying."""
+        instrument = self._directory.instrument(symbol)
+        if instrument.underlying:
+            return [self._directory.instrument(instrument.underlying), instrument]
+        return [instrument]
+
+    def full_name(self, symbol: str) -> str:
+        """What any venue knows a tick's symbol by: for a series, its OCC name."""
+        instrument = self._directory.instrument(symbol)
+        return occ_name(instrument) if instrument.underlying else symbol
+
+    def shift_to(self, clock: int) -> None:
+        """Move the ticks forward, if need be, so that none is before `clock`."""
+        self._offset = 0
+        if self._own_first_time < clock:
+            # Enough of the tape is read to tell whether half of it would play before the close.
+            enough = self._own_first_time + 2 * max(0, CLOSE - clock % DAY)
+            self._primed = None
+            last = self._own_first_time
+            for last, _ in self._one_pass():
+                if last > enough:
+                    break
+            self._offset = self._offset_from(clock, (last - self._own_first_time) // 2)
+
+    def _offset_from(self, clock: int, span: int) -> int:
+        """Keep the time of day if it is still to come; else go on at once if `span` fits before
+        the close, since a new day would end all orders; else keep it on the next trading day."""
+        first = self._own_first_time
+        own = clock - clock % DAY + first % DAY
+        if own >= clock:
+            return own - first
+        if clock % DAY + span < CLOSE:
+            return clock - first
+        return on_trading_day(own + DAY, self._trades_on) - first
+
+    def close(self) -> None:
+        self._primed = None
+        self.cleanup.close()
+
+    def __iter__(self) -> Iterator[Tick]:
+        ticks, self._primed = self._primed or self._one_pass(), None
+        if self._options.loop:
+            return self._looping(ticks)
+        return stages.shifted(ticks, self._offset, self._trades_on) if self._offset else ticks
+
+    def _looping(self, ticks: Iterator[Tick]) -> Iterator[Tick]:
+        offset = self._offset
+        while True:
+            last = first = self._own_first_time + offset
+            for tick in stages.shifted(ticks, offset, self._trades_on) if offset else ticks:
+                last = tick[0]
+                yield tick
+            offset = self._offset_from(last + _LOOP_GAP, last - first)
+            if 2 * last - first + DAY > LAST_TIME:
+                return
+            ticks = self._one_pass()
+
+    def _one_pass(self) -> Iterator[Tick]:
+        self._counts.clear()
+        if len(self._opening) == 1:
+            ticks = self._opening[0][0].ticks()
+        else:
+            streams = [_opened_late(reader, first) for reader, first in self._opening]
+            ticks = iter(heapq.merge(*streams, key=itemgetter(0)))
+        if self._options.expire_after:
+            ticks = stages.expiring(ticks, self._options.expire_after, self._counts)
+        if self._start:
+            ticks = stages.starting(ticks, self._start)
+        if self._end != NEVER:
+            ticks = stages.ending(ticks, self._end)
+        return stages.named(ticks, self._directory)
+
+    def _nothing(self, cause: str) -> TapeError:
+        files = ", ".join(reader.source.label for reader in self._readers)
+        return TapeError("; ".join([f"{files}: {cause}", *self.summary()]))
+
+
+def _opened_late(reader: Reader, first: Tick) -> Iterator[Tick]:
+    """A file stays closed until its turn, so that years of daily files can be merged."""
+    yield first
+    yield from islice(reader.ticks(), 1, None)

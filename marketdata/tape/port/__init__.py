@@ -1,0 +1,1 @@
+"""The tick port: its lines, and both of its ends."""

@@ -1,0 +1,1 @@
+"""What every format needs: archives, encodings, delimited text, numbers, times and order."""

@@ -1,0 +1,1 @@
+"""What plays into the venue by itself: tapes, the synthetic market and the residents."""

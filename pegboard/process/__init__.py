@@ -1,0 +1,1 @@
+"""The process around a venue: its loop, signals and log."""

@@ -1,0 +1,117 @@
+"""The one ordered stream of commands: apply, write down, and only then send."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from typing import NoReturn, Protocol, final
+
+from exchange.exchange import Exchange
+from exchange.inspector import Inspector
+from exchange.messages.commands import AdvanceClock, BadCommand, Command
+from exchange.messages.events import Event
+from pegboard.journal.stream import Stream
+from pegboard.journal.writer import Journal
+from pegboard.time.clock import Clock
+
+Listener = Callable[[list[Event]], None]
+
+
+class Outlet(Protocol):
+    """The gateway or the feed."""
+
+    def publish(self, events: list[Event]) -> None:
+        """Encode and store, but send nothing."""
+
+    def flush(self) -> None: ...
+
+
+class Stopped(Exception):
+    """The state in memory is ahead of the journal, so nothing more may be applied or sent."""
+
+
+@final
+class Sequencer:
+    """Every source submits all that it has, then commits once. The gateway's Host."""
+
+    def __init__(
+        self,
+        exchange: Exchange,
+        journal: Journal,
+        clock: Clock,
+        on_failure: Callable[[Exception], None],
+    ) -> None:
+        self.exchange = exchange
+        self.view = Inspector(exchange)
+        self.journal = journal
+        self.clock = clock
+        self.failed = False
+        # To drop one, assign a new list: a listener may do so while it is being called.
+        self.listeners: list[Listener] = []
+        # A commit that leaves a timer due before `alarm` calls `on_earlier_timer`.
+        self.alarm = 0
+        self.on_earlier_timer: Callable[[], None] | None = None
+        self._on_failure = on_failure
+        self._publishers: list[Listener] = []
+        self._flushers: list[Callable[[], None]] = []
+        self._unheard: list[Event] = []
+
+    def add_outlet(self, outlet: Outlet) -> None:
+        self._publishers.append(outlet.publish)
+        self._flushers.append(outlet.flush)
+
+    def store(self, comp_id: str) -> Stream:
+        return self.journal.stream(comp_id)
+
+    def submit(self, command: Command) -> None:
+        self.apply(command)
+
+    def apply(self, command: Command) -> list[Event]:
+        """Like `submit`. Nobody outside may learn of the events before the commit."""
+        if self.failed:
+            raise Stopped
+        time = self.clock.now()
+        if self.exchange.next_timer() <= time and not isinstance(command, AdvanceClock):
+            # In an entry of their own, so that no story blames the command for what timers did.
+            self._apply_at(AdvanceClock(), time)
+        return self._apply_at(command, time)
+
+    def _apply_at(self, command: Command, time: int) -> list[Event]:
+        try:
+            events = self.exchange.apply(command, time)
+            self.journal.record(time, command, events)
+            if events:
+                for publish in self._publishers:
+                    publish(events)
+                if self.listeners:
+                    self._unheard.extend(events)
+        except BadCommand:
+            raise
+        except Exception as error:
+            self.fail(error)
+        return events
+
+    def write(self) -> None:
+        """The first half of a commit."""
+        if self.failed:
+            raise Stopped
+        try:
+            self.journal.write(self.clock.time)
+        except Exception as error:
+            self.fail(error)
+
+    def commit(self) -> None:
+        self.write()
+        for flush in self._flushers:
+            flush()
+        if self.exchange.next_timer() < self.alarm and self.on_earlier_timer is not None:
+            self.on_earlier_timer()
+        if self._unheard:
+            events = self._unheard
+            self._unheard = []
+            for listener in self.listeners:
+                listener(events)
+
+    def fail(self, error: Exception) -> NoReturn:
+        self.failed = True
+        self._on_failure(error)
+        raise Stopped from error

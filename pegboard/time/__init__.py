@@ -1,0 +1,1 @@
+"""The venue's clock, its calendar and its hours."""
