@@ -22,6 +22,7 @@ def act_on_sales(market: Market, book: Book) -> list[Book]:
     before = book.trading
     for price in sales:
         book.last_sale = price
+        book.sold_today = True
         if market.phase is Phase.REGULAR:
             book.last_regular_sale = price
         if book.option:
@@ -36,7 +37,7 @@ def act_on_sales(market: Market, book: Book) -> list[Book]:
 
 def _test_short_sales(market: Market, book: Book, price: int) -> None:
     close = book.prior_close
-    if book.restricted_days == _TODAY_AND_NEXT or close == 0 or market.midnight < 0:
+    if book.restricted_days == _TODAY_AND_NEXT or close == 0 or market.phase is not Phase.REGULAR:
         return
     if price <= close and (close - price) * WHOLE >= close * market.rules.short_sale_drop:
         book.restricted_days = _TODAY_AND_NEXT

@@ -136,26 +136,46 @@ class CancelOnDisconnect(Command):
 @final
 @mypyc_attr(acyclic=True, free_list_len=1)
 class Quote(Command):
-    """Replaces both sides of one away venue's quote. Venue "" is the consolidated quote."""
+    """One away venue's quote. Venue "" is the consolidated quote.
+
+    A side whose price and size are as they were is no new quote. A quote that somebody wrote
+    by hand `restocks`: all its size can be routed to again even so.
+    """
 
     def __init__(
-        self, symbol: str, venue: str, bid: int, bid_size: int, ask: int, ask_size: int
-    ) -> None:
+        self, symbol: str, venue: str, bid: int, bid_size: int, ask: int, ask_size: int,
+        restocks: bool = False,
+    ) -> None:  # fmt: skip
         self.symbol = symbol
         self.venue = venue
         self.bid = bid
         self.bid_size = bid_size
         self.ask = ask
         self.ask_size = ask_size
+        self.restocks = restocks
 
 
 @final
 @mypyc_attr(acyclic=True, free_list_len=1)
 class Sale(Command):
-    def __init__(self, symbol: str, price: int, quantity: int) -> None:
+    """A print on the tape, with what its conditions allow.
+
+    Only a `last_sale` fires stops, starts a pause or a short-sale restriction, or becomes the
+    close; with `only_if_first`, it is one only if the day has had none. Only a print that
+    `fills` was a trade at the market of its time, and can fill orders from the tape.
+    """
+
+    def __init__(
+        self, symbol: str, price: int, quantity: int,
+        last_sale: bool = True, only_if_first: bool = False, fills: bool = True, venue: str = "",
+    ) -> None:  # fmt: skip
         self.symbol = symbol
         self.price = price
         self.quantity = quantity
+        self.last_sale = last_sale
+        self.only_if_first = only_if_first
+        self.fills = fills
+        self.venue = venue
 
 
 @final

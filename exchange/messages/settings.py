@@ -55,6 +55,8 @@ class Instrument:
     call: bool = True
     strike: int = 0
     penny: bool = True  # an option's ticks: $0.01 and $0.05, else $0.05 and $0.10
+    # The midnight that starts each one's date, then the new shares for so many old: (t, 4, 1).
+    splits: tuple[tuple[int, int, int], ...] = ()
 
 
 @dataclass(frozen=True)

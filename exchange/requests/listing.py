@@ -2,7 +2,10 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
+
 from exchange.controls.halts import effective_trading
+from exchange.controls.splits import apply_splits
 from exchange.messages.commands import BadCommand
 from exchange.messages.events import (
     Event,
@@ -12,7 +15,7 @@ from exchange.messages.events import (
     TradingChanged,
 )
 from exchange.messages.settings import Instrument, Participant
-from exchange.messages.units import MAX_PRICE, MAX_QUANTITY
+from exchange.messages.units import DAY, MAX_PRICE, MAX_QUANTITY
 from exchange.pegs.quoter import switch_off
 from exchange.settle import settle
 from exchange.state.accounts import Account, Firm
@@ -34,9 +37,12 @@ def series_name(series: Instrument) -> str:
 
 def check_instrument(market: Market, instrument: Instrument) -> None:
     symbol = instrument.symbol
+    for midnight, new, old in instrument.splits:
+        if midnight % DAY or not (0 < new <= MAX_QUANTITY and 0 < old <= MAX_QUANTITY):
+            raise BadCommand(f"a split of {symbol[:40]} needs a date and a ratio over 0")
     listed = market.books.get(symbol)
     if listed is not None:
-        if listed.instrument != instrument:
+        if replace(listed.instrument, splits=instrument.splits) != instrument:
             raise BadCommand(f"{symbol} is already listed, with other settings")
         return
     if not (0 < len(symbol) <= 8 and symbol.isascii() and symbol.isprintable()) or " " in symbol:
@@ -58,11 +64,14 @@ def check_instrument(market: Market, instrument: Instrument) -> None:
 
 
 def list_instrument(market: Market, instrument: Instrument) -> None:
-    if instrument.symbol in market.books:
+    listed = market.books.get(instrument.symbol)
+    if listed is not None:
+        listed.instrument = instrument  # only its splits can differ, and they act as a day starts
         return
     book = add_book(market, instrument)
     book.duties = [Duty(firm) for firm in market.firms.values() if _makes(firm, book)]
     if market.midnight >= 0:
+        apply_splits(book, market.midnight - DAY, market.midnight)
         market.events += directory(market, book)
         settle(market, book)
 

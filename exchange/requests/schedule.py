@@ -5,6 +5,7 @@ from __future__ import annotations
 from typing import Final
 
 from exchange.controls.halts import effective_trading, set_trading
+from exchange.controls.splits import apply_splits
 from exchange.matching.lifecycle import expire
 from exchange.messages.events import DayStarted, NbboChanged, Phase, PhaseChanged, Trading
 from exchange.messages.reasons import Reason
@@ -35,6 +36,7 @@ def start_day(market: Market, close: int) -> None:
     _expire(market, _live_orders(market), Reason("EXPIRED.new_day"))
     for book in market.books.values():
         _reset(book, midnight != market.midnight and market.midnight >= 0)
+        apply_splits(book, market.midnight if market.midnight >= 0 else midnight - DAY, midnight)
     for account in market.accounts.values():
         account.ids = ClientIds()
     for firm in market.firms.values():
@@ -154,4 +156,5 @@ def _reset(book: Book, next_day: bool) -> None:
         book.own_trading = Trading.OPEN
     if next_day:
         book.prior_close = book.last_regular_sale or book.prior_close
+        book.last_regular_sale, book.sold_today = 0, False
         book.restricted_days = max(0, book.restricted_days - 1)

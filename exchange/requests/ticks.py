@@ -30,9 +30,14 @@ def check_quote(market: Market, quote: Quote) -> Book:
 def apply_quote(market: Market, book: Book, quote: Quote) -> None:
     bid = book.bids.away.update(quote.venue, quote.bid, quote.bid_size)
     ask = book.asks.away.update(quote.venue, -quote.ask, quote.ask_size)
+    if quote.restocks:
+        book.bids.away.restock(quote.venue)
+        book.asks.away.restock(quote.venue)
     if market.rules.tape_fills is not TapeFills.OFF:
-        fill_from_quote(market, book, book.bids, ask)
-        fill_from_quote(market, book, book.asks, bid)
+        if ask is not None:
+            fill_from_quote(market, book, book.bids, ask)
+        if bid is not None:
+            fill_from_quote(market, book, book.asks, bid)
     settle(market, book)
 
 
@@ -44,7 +49,8 @@ def check_sale(market: Market, sale: Sale) -> Book:
 
 
 def apply_sale(market: Market, book: Book, sale: Sale) -> None:
-    if market.rules.tape_fills is not TapeFills.OFF:
+    if sale.fills and market.rules.tape_fills is not TapeFills.OFF:
         fill_from_sale(market, book, sale.price, sale.quantity)
-    book.new_sales.append(sale.price)
+    if sale.last_sale and not (sale.only_if_first and book.sold_today):
+        book.new_sales.append(sale.price)
     settle(market, book)

@@ -25,13 +25,16 @@ class AwaySide:
         self.best: i64 = ABSENT
         self.best_size: i64 = 0
 
-    def update(self, venue: str, key: int, size: int) -> AwayQuote:
+    def update(self, venue: str, key: int, size: int) -> AwayQuote | None:
+        """Returns the quote if it is new. One that is only repeated keeps what was taken of it."""
         quote = self.by_venue.get(venue)
         if quote is None:
             quote = self.by_venue[venue] = AwayQuote(venue)
             self.quotes = [self.by_venue[name] for name in sorted(self.by_venue)]
         if key == 0 or size == 0:
             key, size = ABSENT, 0
+        if key == quote.key and size == quote.size:
+            return None
         quote.key = key
         quote.size = quote.untaken = size
         best, best_size = ABSENT, 0
@@ -42,6 +45,10 @@ class AwaySide:
                 best_size += other.size
         self.best, self.best_size = best, best_size
         return quote
+
+    def restock(self, venue: str) -> None:
+        quote = self.by_venue[venue]
+        quote.untaken = quote.size
 
     def best_untaken(self, below: int) -> int:
         """The best key under `below` that still has size to route to."""

@@ -47,6 +47,7 @@ class Book:
         self.prior_close = instrument.prior_close
         self.last_sale = 0
         self.last_regular_sale = 0
+        self.sold_today = False
         self.new_sales: list[int] = []  # not yet acted on
         self.window = SaleWindow()
         self.elected: list[Order] = []  # triggered stops, the oldest last

@@ -45,7 +45,7 @@ from exchange.messages.order_reports import (
 from exchange.messages.terms import Kind, Side
 from exchange.requests.orders import LONGEST_ID
 from exchange.state.client_ids import REFUSED, ending
-from exchange.state.keys import ABSENT
+from exchange.state.keys import ABSENT, price_of
 from exchange.storage.snapshot import ORDER_FIELDS, State
 from exchange.storage.stored_form import from_row, to_row
 
@@ -71,12 +71,14 @@ class Reported:
         self.same_day = True
         self.traded: Counter[tuple[str, str]] = Counter()  # new notional, by session and symbol
         self.taken: Counter[tuple[str, int, str]] = Counter()  # away size, by symbol, side, venue
+        self.quotes: dict[tuple[str, int, str], tuple[int, int]] = {}  # their prices and sizes
         self.quoting = ""  # the venue of the latest quote
         self.books: dict[str, State] = {}
         for book in state["books"]:
             symbol = from_row(book["instrument"]).symbol
             for sign, side in zip((1, -1), book["sides"], strict=True):
-                for venue, _, size, untaken in side["away"]:
+                for venue, key, size, untaken in side["away"]:
+                    self.quotes[symbol, sign, venue] = (price_of(key), size)
                     self.taken[symbol, sign, venue] = size - untaken
             told = ("auction", "trading", "paused_until", "restricted_days", "nbbo", "midpoint_sum")
             self.books[symbol] = {name: book[name] for name in told}
@@ -84,10 +86,16 @@ class Reported:
     def take(self, command: Command, events: list[Event]) -> None:
         if isinstance(command, Quote):
             self.quoting = command.venue
-            for sign in (1, -1):
-                del self.taken[command.symbol, sign, command.venue]
+            self._quote(command, 1, command.bid, command.bid_size)
+            self._quote(command, -1, command.ask, command.ask_size)
         for event in events:
             self._take_event(event)
+
+    def _quote(self, quote: Quote, sign: int, price: int, size: int) -> None:
+        whose = (quote.symbol, sign, quote.venue)
+        if quote.restocks or self.quotes.get(whose) != (price, size):
+            self.quotes[whose] = (price, size)
+            del self.taken[whose]
 
     def _take_event(self, event: Event) -> None:
         if isinstance(event, Report):
@@ -100,6 +108,7 @@ class Reported:
                 self._count("last_exec_id", event.exec_id)
         elif isinstance(event, DayStarted):
             self.used, self.trades, self.traded, self.same_day = {}, {}, Counter(), False
+            self.quotes = {}
         elif isinstance(event, TradeBroken):
             self.trades.pop(event.match_id, None)
         else:

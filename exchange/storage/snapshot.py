@@ -118,6 +118,7 @@ def _dump_book(book: Book) -> State:
     auction = book.auction
     return {
         **_take(book, BOOK_FIELDS),
+        "sold_today": book.sold_today,
         "instrument": to_row(book.instrument),
         "trading": str(book.own_trading),
         "nbbo": to_row(book.nbbo),
@@ -135,6 +136,7 @@ def _dump_book(book: Book) -> State:
 def _load_book(market: Market, state: State) -> None:
     book = add_book(market, from_row(state["instrument"]))
     _put(book, BOOK_FIELDS, state)
+    book.sold_today = state.get("sold_today", book.last_sale > 0)
     book.own_trading = Trading(state["trading"])
     book.trading = effective_trading(book)
     book.nbbo = from_row(state["nbbo"])
@@ -164,7 +166,8 @@ def _dump_side(side: BookSide) -> State:
 def _load_side(side: BookSide, state: State) -> None:
     side.away = AwaySide()
     for venue, key, size, untaken in state["away"]:
-        side.away.update(venue, key, size).untaken = untaken
+        side.away.update(venue, key, size)
+        side.away.by_venue[venue].untaken = untaken
     side.slow_until = state["slow_until"]
     side.midpoints.key, side.midpoints.moved = state["midpoints"]
 

@@ -74,7 +74,7 @@ def _busy_row(r: Record) -> object:
     if isinstance(r, NbboChanged):
         return ("NbboChanged", r.time, r.symbol, r.bid, r.bid_size, r.ask, r.ask_size)
     if isinstance(r, Quote):
-        return ("Quote", r.symbol, r.venue, r.bid, r.bid_size, r.ask, r.ask_size)
+        return ("Quote", r.symbol, r.venue, r.bid, r.bid_size, r.ask, r.ask_size, r.restocks)
     if isinstance(r, Moved):
         return ("Moved", r.time, r.locate, r.symbol, r.old_ref, r.ref, r.quantity, r.price)
     if isinstance(r, Cancel):
@@ -82,7 +82,16 @@ def _busy_row(r: Record) -> object:
     if isinstance(r, Withdrawn):
         return ("Withdrawn", r.time, r.locate, r.symbol, r.ref)
     if isinstance(r, Sale):
-        return ("Sale", r.symbol, r.price, r.quantity)
+        return (
+            "Sale",
+            r.symbol,
+            r.price,
+            r.quantity,
+            r.last_sale,
+            r.only_if_first,
+            r.fills,
+            r.venue,
+        )
     if isinstance(r, Executed):
         return (
             "Executed", r.time, r.locate, r.symbol, r.ref, r.quantity, r.price, r.match_id,
@@ -179,6 +188,8 @@ _TUPLES: Final = frozenset(["numbers", "makes", "restricted"])
 def _field(name: str, item: Any) -> Any:
     if item is None:
         return PLAIN if name == "terms" else None
+    if name == "splits":
+        return tuple(tuple(split) for split in item)
     if isinstance(item, (list, tuple)):
         return tuple(item) if name in _TUPLES else from_row(item)
     return _ENUMERATIONS[name][item] if name in _ENUMERATIONS else item

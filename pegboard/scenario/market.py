@@ -61,7 +61,8 @@ def _sized(side: QuoteSide) -> tuple[int, int]:
 def quote(line: Line) -> Step:
     bid, ask = two_sides(line)
     venue = line.option("venue", values.name) or ""
-    return _for_symbol(line, lambda symbol: Quote(symbol, venue, *_sized(bid), *_sized(ask)))
+    sides = (*_sized(bid), *_sized(ask))
+    return _for_symbol(line, lambda symbol: Quote(symbol, venue, *sides, restocks=True))
 
 
 def trade(line: Line) -> Step:

@@ -50,8 +50,9 @@ def changes(config: Config, notes: dict[str, Any], view: MarketView) -> list[Com
         elif isinstance(command, ListInstrument):
             listed = old.instrument if old else view.instrument(command.instrument.symbol)
             if listed is not None:
-                _same_instrument(command.instrument, listed)
-                continue
+                _same_instrument(replace(command.instrument, splits=listed.splits), listed)
+                if command.instrument == listed:
+                    continue
         commands.append(command)
     return [_undoing(subject, old) for subject, old in before.items()] + commands
 

@@ -68,7 +68,8 @@ def quote(venue: Venue, asked: AwayQuoteBody) -> Done:
     """Replace both sides of an away venue's quote. A side that is left out is absent."""
     bid = (asked.bid, asked.bid_size) if asked.bid and asked.bid_size else (0, 0)
     ask = (asked.ask, asked.ask_size) if asked.ask and asked.ask_size else (0, 0)
-    return act(venue, commands.Quote(symbol_of(venue, asked.symbol), asked.venue, *bid, *ask))
+    symbol = symbol_of(venue, asked.symbol)
+    return act(venue, commands.Quote(symbol, asked.venue, *bid, *ask, restocks=True))
 
 
 class SaleBody(OfSymbol):

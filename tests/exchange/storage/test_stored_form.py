@@ -73,7 +73,7 @@ def test_terms_are_not_confused_when_their_caches_turn_over():
 @pytest.mark.parametrize(
     "row",
     [
-        None, [], ["Nothing"], ["NewOrder", "S"], ["Sale", "XYZ"], ["Sale", "XYZ", 1, 2, 3],
+        None, [], ["Nothing"], ["NewOrder", "S"], ["Sale", "XYZ"], ["Halt", "XYZ", 1],
         ["Terms", {"colour": 1}], ["Terms", {"routing": "sideways"}], ["Rules", []],
     ],
 )  # fmt: skip

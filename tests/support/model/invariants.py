@@ -38,6 +38,7 @@ class Invariants:
         self.owners = {}  # feed reference: order id
         self.pegs = set()  # order ids
         self.away = {}  # (symbol, sign, venue): [price, untaken size]
+        self.quoted = {}  # the same keys: (price, size) as sent
         self.restricted = set()
         self.still_slow = set()  # (symbol, sign)
         self.regular = False
@@ -75,8 +76,10 @@ class Invariants:
         tick, self.tick = self.tick, None
         if tick:
             self.note_reference(tick.symbol)
-            self.away[tick.symbol, 1, tick.venue] = [tick.bid_size and tick.bid, tick.bid_size]
-            self.away[tick.symbol, -1, tick.venue] = [tick.ask_size and tick.ask, tick.ask_size]
+            for sign, price, size in [(1, tick.bid, tick.bid_size), (-1, tick.ask, tick.ask_size)]:
+                key = (tick.symbol, sign, tick.venue)
+                if key not in self.away or self.quoted[key] != (price, size):
+                    self.away[key], self.quoted[key] = [size and price, size], (price, size)
 
     def follow(self, event, matches):
         if getattr(event, "reason", None):

@@ -68,7 +68,7 @@ def check_sales(listing, picture):
     clock, rules = listing.clock, listing.clock.rules
     prices, listing.unchecked = listing.unchecked, []
     for price in [] if listing.underlying else prices:
-        if price <= listing.prior_close * (1 - share(rules.short_sale_drop)):
+        if clock.regular and price <= listing.prior_close * (1 - share(rules.short_sale_drop)):
             for order in [] if listing.restricted_days else listing.orders:
                 order.requeues = (
                     order.kind is Kind.MIDPOINT_PEG and order.request.side is Side.SHORT

@@ -17,9 +17,11 @@ def forget_queues(listing):
             order.ahead = None
 
 
-def fill_from_quote(listing, venue):
+def fill_from_quote(listing, venue, before):
     for sign in (1, -1):
         price, size = listing.away.get((venue, -sign), (0, 0))
+        if before.get((venue, -sign)) == (price, size):
+            continue
         for order in tradable(listing, sign):
             quantity = min(order.leaves, size - listing.taken.get((venue, -sign), 0))
             if quantity and reaches(sign, order.rank, price + sign):

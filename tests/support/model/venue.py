@@ -105,14 +105,16 @@ class Venue:
             case c.MassCancel() | c.CancelOnDisconnect():
                 self.mass_cancel(command)
             case c.Quote():
+                before = dict(listing.away)
                 for sign, price, size in [
                     (1, command.bid, command.bid_size), (-1, command.ask, command.ask_size),
                 ]:  # fmt: skip
-                    listing.taken.pop((command.venue, sign), None)
+                    if before.get((command.venue, sign)) != (price, size):
+                        listing.taken.pop((command.venue, sign), None)
                     listing.away.pop((command.venue, sign), None)
                     if price and size:
                         listing.away[command.venue, sign] = (price, size)
-                tape.fill_from_quote(listing, command.venue)
+                tape.fill_from_quote(listing, command.venue, before)
             case c.Sale():
                 picture = Picture(listing)
                 tape.fill_from_sale(listing, command.price, command.quantity)
