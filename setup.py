@@ -9,9 +9,13 @@ import subprocess
 import sys
 import sysconfig
 import tempfile
+from collections import defaultdict
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 from setuptools import Extension, setup
+from setuptools.command.build import build
+from setuptools.command.build_ext import build_ext
 
 HOT = [
     "exchange/**/*.py",
@@ -42,6 +46,23 @@ HOT = [
     "pegboard/sequencing/timekeeper.py",
 ]
 UNCOMPILED = ("__init__.py", "native.py")
+# Compiled, since they handle the core's objects, but off the path of an order or a tick.
+# -O1 takes a third less time over them than -O2.
+COLD = (
+    "exchange.inspector",
+    "exchange.messages.settings",
+    "exchange.messages.view",
+    "exchange.messages.wording",
+    "exchange.pixl.",
+    "exchange.requests.listing",
+    "exchange.requests.operations",
+    "exchange.requests.schedule",
+    "exchange.storage.",
+    "gateway.trading.security_list",
+)
+GROUP = "pegboard_hot"
+BATCHES = Path("build", "batches")
+MOST_JOBS = 8  # each takes a few hundred megabytes
 
 
 def compiler_works() -> bool:
@@ -74,7 +95,61 @@ def extensions() -> list[Extension]:
     modules = [path.as_posix() for path in paths if path.name not in UNCOMPILED]
     # The build environment lacks the libraries that only uncompiled modules use.
     flags = ["--config-file=", "--ignore-missing-imports", "--follow-imports=silent"]
-    return mypycify([*flags, *modules], opt_level="2", debug_level="0", group_name="pegboard_hot")
+    library, *shims = mypycify(
+        [*flags, *modules], opt_level="2", debug_level="0", group_name=GROUP, multi_file=True
+    )
+    library.depends += library.sources
+    library.sources = batches(library.sources)
+    # A newer compiler's new warning about generated code must not stop an install.
+    library.extra_compile_args = [*library.extra_compile_args, "-Wno-error"]
+    return [library, *shims]
 
 
-setup(ext_modules=extensions())
+def batches(sources: list[str]) -> list[str]:
+    """One C file for each package: the headers are read once, and neighbours can be inlined."""
+    includes: dict[str, str] = defaultdict(str)
+    for source in map(Path, sources):
+        module = source.stem.removeprefix("__native_").replace("___", ".")
+        package = module.rpartition(".")[0] or "runtime"
+        name = package + (".cold.c" if module.startswith(COLD) else ".c")
+        includes[name] += f'#include "../{source.name}"\n'
+    BATCHES.mkdir(exist_ok=True)
+    for name, text in includes.items():
+        # An untouched file lets a second install skip the compiler.
+        if not (BATCHES / name).exists() or (BATCHES / name).read_text() != text:
+            (BATCHES / name).write_text(text)
+    return [(BATCHES / name).as_posix() for name in includes]
+
+
+class ParallelBuildExt(build_ext):
+    """setuptools builds extensions side by side, but the files of each one by one."""
+
+    def build_extensions(self) -> None:
+        self.parallel = min(os.cpu_count() or 1, MOST_JOBS)
+        compile_in_turn = self.compiler.compile
+
+        def compile_one(source, extra_postargs, **options):
+            level = ["-O1"] if source.endswith(".cold.c") else []
+            return compile_in_turn([source], extra_postargs=extra_postargs + level, **options)[0]
+
+        with ThreadPoolExecutor(self.parallel) as pool:
+            self.compiler.compile = lambda sources, **options: list(
+                pool.map(lambda source: compile_one(source, **options), sources)
+            )
+            super().build_extensions()
+
+
+class CleanBuild(build):
+    """A wheel takes all that is in the build folder, even modules that have since gone."""
+
+    def run(self) -> None:
+        super().run()
+        steps = map(self.get_finalized_command, self.get_sub_commands())
+        made = {Path(output) for step in steps for output in step.get_outputs()}
+        if Path(self.build_base) in Path(self.build_lib).parents:
+            for path in Path(self.build_lib).rglob("*"):
+                if path.is_file() and path not in made:
+                    path.unlink()
+
+
+setup(ext_modules=extensions(), cmdclass={"build": CleanBuild, "build_ext": ParallelBuildExt})
