@@ -1,10 +1,12 @@
 """The manual's tables name all that there is, and nothing else."""
 
 import re
+import tomllib
 from pathlib import Path
 
 from exchange.messages.settings import Rules
 from exchange.messages.wording import SENTENCES
+from pegboard.config.market import RulesTable
 from pegboard.scenario import expect_state, orders, script, setup
 
 ROOT = Path(__file__).parents[3]
@@ -20,14 +22,14 @@ def test_table_of_reason_codes():
     assert sorted(listed) == sorted({key.partition(".")[0] for key in SENTENCES} | set(own))
 
 
-def test_table_of_settings_gives_the_defaults():
+def test_table_of_settings_gives_the_defaults_for_configs_and_scenarios():
+    section = (DOCS / "configuration.md").read_text().split("## `[rules]`")[1].split("\n## ")[0]
     defaults = {}
-    for keys, values in re.findall(
-        r"^\| (`.*?) \| (.*?) \|", (DOCS / "rules/README.md").read_text(), re.MULTILINE
-    ):
+    for keys, values in re.findall(r"^\| (`.*?) \| (.*?) \|", section, re.MULTILINE):
         defaults |= zip(re.findall(r"`(\w+)`", keys), values.split(", "), strict=True)
-    assert set(defaults) == set(setup.RULES)
-    assert Rules(**{key: setup.RULES[key](text) for key, text in defaults.items()}) == Rules()
+    assert {key.removesuffix("_seconds") for key in defaults} == set(setup.RULES)
+    written = "\n".join(f"{key} = {text.strip('`')}" for key, text in defaults.items())
+    assert RulesTable(**tomllib.loads(written)).rules() == Rules()
 
 
 def test_every_word_of_the_format_is_described():
