@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from typing import Protocol
 
 from exchange.messages.commands import Command
@@ -43,6 +44,12 @@ class Host(Protocol):
     def view(self) -> MarketView: ...
 
     def store(self, comp_id: str) -> SessionStore: ...
+
+    def has_time(self) -> bool:
+        """Whether this turn, which a commit ends, has room for another message."""
+
+    def later(self, resume: Callable[[], None]) -> None:
+        """Call `resume` for another turn, once the other sources have had theirs."""
 
     def submit(self, command: Command) -> None:
         """Apply a command now. Its events reach `Gateway.publish` before this returns."""

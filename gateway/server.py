@@ -49,6 +49,8 @@ class Link:
         self._wake_timer: asyncio.Handle | None = None
         self._give_up_at = 0.0
         self._shut = False
+        self._queued = False  # for another turn, and not reading until it has caught up
+        self._input_ended = False
 
     def expect_handshake(self) -> None:
         """The event loop says nothing of a failed TLS handshake: the connection is never made."""
@@ -70,11 +72,16 @@ class Link:
     def data_received(self, data: bytes) -> None:
         self.connection.receive(data)
         self._host.commit()
+        if self.connection.behind and not self._queued:
+            self._queued = True
+            self._host.later(self._take_turn)
+            if not self._transport.is_closing():
+                self._transport.pause_reading()
 
     def eof_received(self) -> None:
         """Frees the session at once, since its client may be reconnecting already."""
         conversation = self.connection.conversation
-        if conversation is not None:
+        if conversation is not None and not self._queued:
             conversation.end(_NO_LOGOUT)
             self._host.commit()
 
@@ -82,7 +89,8 @@ class Link:
         del self._links[self.connection.outbox]
         if self._wake_timer is not None:
             self._wake_timer.cancel()
-        if not self.connection.is_over():
+        self._input_ended = True
+        if not (self._queued or self.connection.is_over()):
             self.connection.drop(_NO_LOGOUT)
             self._host.commit()
 
@@ -133,6 +141,19 @@ class Link:
             self._wake_in(self._delayed[0][0] - self._loop.time())
         elif connection.is_finished():
             self._shut_down()
+
+    def _take_turn(self) -> None:
+        """What was read is acted on even if its sender has gone."""
+        connection = self.connection
+        connection.go_on()
+        self._queued = connection.behind
+        if self._input_ended and not (self._queued or connection.is_over()):
+            connection.drop(_NO_LOGOUT)
+        self._host.commit()
+        if self._queued:
+            self._host.later(self._take_turn)
+        elif not self._transport.is_closing():
+            self._transport.resume_reading()
 
     def _held_back(self) -> bytes:
         now = self._loop.time()

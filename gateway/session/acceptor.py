@@ -20,6 +20,9 @@ MAX_HEARTBEAT_SECONDS: Final = 86_400
 
 
 class Application(Protocol):
+    def admits(self, session: Session, message: Message | None) -> bool:
+        """Whether a message may be acted on in this turn. None stands for an invalid one."""
+
     def on_message(self, session: Session, message: Message) -> None:
         """A valid application message, once and in order."""
 

@@ -18,13 +18,18 @@ LOGON_WAIT: Final = 10 * SECOND
 
 @final
 class Connection:
-    """Feed it with `receive` and `tick`, send `data_to_send`, and close once `is_finished`."""
+    """Feed it with `receive` and `tick`, send `data_to_send`, and close once `is_finished`.
+
+    While it is `behind`, feed it nothing, and call `go_on` in each turn.
+    """
 
     def __init__(self, acceptor: Acceptor, peer: str) -> None:
         self.peer = peer
         self.outbox = Outbox(acceptor.due)
         self.conversation: Conversation | None = None
         self.dropped = False  # to be cut off, with whatever is unsent
+        self.behind = False
+        self._waiting: Message | None = None
         self._acceptor = acceptor
         self._framer = Framer()
         self._logon_deadline = acceptor.clock() + LOGON_WAIT
@@ -38,11 +43,15 @@ class Connection:
         return self.is_over() and self.outbox.is_empty()
 
     def receive(self, data: bytes) -> None:
-        if self.is_over():
-            return
+        if not self.is_over():
+            self._framer.feed(data)
+            if not self.behind:
+                self.go_on()
+
+    def go_on(self) -> None:
         now = self._acceptor.clock()
-        self._framer.feed(data)
-        while not self.is_over():
+        self.behind = False
+        while not (self.is_over() or self.behind):
             try:
                 self._read(now)
                 return
@@ -91,20 +100,31 @@ class Connection:
 
     def _read(self, now: int) -> None:
         while not self.is_over():
-            message = self._framer.next()
-            if message is None:
-                return
             conversation = self.conversation
             if conversation is None:
-                self._log_on(message, now)
+                logon = self._framer.next()
+                if logon is None:
+                    return
+                self._log_on(logon, now)
                 continue
             session = conversation.session
-            session.received += 1
-            session.log(now, True, message.raw)
-            conversation.receive(message, now)
+            if conversation.mending:
+                conversation.go_on_mending(now)
+            else:
+                message = self._waiting
+                if message is None:
+                    message = self._framer.next()
+                    if message is None:
+                        return
+                    session.received += 1
+                    session.log(now, True, message.raw)
+                self._waiting = None if conversation.receive(message, now) else message
             if session.hang_up:
                 session.hang_up = False
                 self.drop("dropped by a fault on request")
+            elif conversation.mending or self._waiting is not None:
+                self.behind = True
+                return
 
     def _log_on(self, logon: Message, now: int) -> None:
         acceptor = self._acceptor
@@ -136,6 +156,7 @@ class Connection:
             session = self.conversation.session
             session.log(now, True, garbled.raw, f"ignored: {garbled}")
             self._acceptor.observer.notice("fix garbled", session.comp_id, str(garbled))
+            self.behind = not self._acceptor.application.admits(session, None)
         elif garbled.raw.startswith(b"\x16"):
             self._refuse("", "the client began a TLS handshake, but this port has no TLS")
         else:

@@ -38,6 +38,7 @@ class Conversation:
         self.heartbeat_seconds = 0
         self.logout_deadline = 0  # set once we have sent a Logout, and wait for theirs
         self.over = False
+        self.mending = False  # messages that came early are due, and wait for a turn
         self.last_sent = now
         self._acceptor = acceptor
         self._outbox = outbox
@@ -74,15 +75,18 @@ class Conversation:
         self._mend()
         return ""
 
-    def receive(self, message: Message, now: int) -> None:
+    def receive(self, message: Message, now: int) -> bool:
+        """False if it must be brought again in a later turn. It is then not yet counted."""
         self._now = self._last_received = now
         self._tested_at = 0
         session = self.session
         fault = self._validator.check(message)
+        if not self._acceptor.application.admits(session, message if fault is None else None):
+            return False
         fields = message.fields
         number = whole_number(fields.get(34, ""))
         if self.logout_deadline and message.msg_type not in ("2", "5"):
-            return  # not counted, so it is asked for at the next logon
+            return True  # not counted, so it is asked for at the next logon
         if message.values[0] != self.version.begin_string:
             self.log_out(f"Incorrect BeginString: this session is on {self.version.begin_string}")
         elif number < 0:
@@ -98,6 +102,11 @@ class Conversation:
                 self.log_out(self._too_low(number), wait=False)
         if self._gap.highest:
             self._mend()
+        return True
+
+    def go_on_mending(self, now: int) -> None:
+        self._now = self._last_received = now
+        self._mend()
 
     def tick(self, now: int) -> None:
         """Silence is tested after 1.2 heartbeat intervals, and ends it all after 2.4."""
@@ -226,6 +235,7 @@ class Conversation:
 
     def _mend(self) -> None:
         session = self.session
+        self.mending = False
         while not (self.over or self.logout_deadline or session.hang_up):
             raw = self._gap.release(session.next_in)
             if raw is None:
@@ -235,8 +245,13 @@ class Conversation:
             held = parse(raw)
             if held is None:
                 session.expect(session.next_in + 1)
-            else:
-                self._act(held, session.next_in, self._validator.check(held))
+                continue
+            fault = self._validator.check(held)
+            if not self._acceptor.application.admits(session, held if fault is None else None):
+                self._gap.hold(session.next_in, raw)
+                self.mending = True
+                return
+            self._act(held, session.next_in, fault)
 
     def _resend(self, request: Message, number: int) -> None:
         first, last = int(request.fields[7]), int(request.fields[16])

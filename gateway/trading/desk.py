@@ -42,6 +42,9 @@ class Desk:
         self._translator = Translator(host)
         self._market_data = MarketData(host)
 
+    def admits(self, session: Session, message: Message | None) -> bool:
+        return self._host.has_time()
+
     def on_message(self, session: Session, message: Message) -> None:
         self.reporter.request = message.fields
         try:

@@ -34,7 +34,7 @@ class Journal:
         # What this process has written or re-run, over all days.
         self.commands = 0
         self.bytes_taken = 0
-        self._fsync = fsync
+        self.fsync = fsync
         self._descriptor = -1
         self._base = 0
         self._streams: dict[str, Stream] = {}
@@ -93,7 +93,7 @@ class Journal:
         written = _write(self._descriptor, record)
         while written < len(record):
             written += _write(self._descriptor, record[written:])
-        if self._fsync:
+        if self.fsync:
             os.fsync(self._descriptor)
         self.last_offset = self.offset
         self.offset += written

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
+
 from exchange.messages.commands import Command
 from exchange.messages.view import MarketView
 from pegboard.sequencing.sequencer import Sequencer
@@ -22,6 +24,16 @@ class TickIntake:
 
     def now(self) -> int:
         return self._clock.now()
+
+    def has_time(self) -> bool:
+        return self._sequencer.has_time()
+
+    def later(self, resume: Callable[[], None]) -> None:
+        self._sequencer.later(resume)
+
+    def admits(self, command: Command, time: int | None) -> bool:
+        """Ask just before `submit_tick`. If not, commit, and ask again in a later turn."""
+        return self._sequencer.has_time()
 
     def submit_tick(self, command: Command, time: int | None) -> None:
         if time is not None:

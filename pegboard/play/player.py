@@ -104,10 +104,14 @@ class Player:
             await asyncio.sleep(0)
         flow = asyncio.create_task(self._let_time_flow())
         try:
-            await self._pacer.play(self._announced(ticks), self._apply, self._intake.commit)
+            await self._pacer.play(
+                self._announced(ticks), self._apply, self._end_turn, self._intake.admits
+            )
         finally:
             flow.cancel()
         if self._market.closing_time > self._intake.now():
+            while not self._intake.admits(AdvanceClock(), self._market.closing_time):
+                await self._end_turn()
             self._intake.submit_tick(AdvanceClock(), self._market.closing_time)
             self._intake.commit()
         self._finished = True
@@ -119,6 +123,10 @@ class Player:
             late=self._intake.late,
             summary=self._market.summary(),
         )
+
+    async def _end_turn(self) -> None:
+        self._intake.commit()
+        await self._sequencer.turns.next()
 
     def _announced(self, ticks: Iterator[Tick]) -> Iterator[Tick]:
         for tick in ticks:

@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from typing import NoReturn, Protocol, final
+from time import monotonic_ns
+from typing import Final, NoReturn, Protocol, final
 
 from exchange.exchange import Exchange
 from exchange.inspector import Inspector
@@ -11,9 +12,14 @@ from exchange.messages.commands import AdvanceClock, BadCommand, Command
 from exchange.messages.events import Event
 from pegboard.journal.stream import Stream
 from pegboard.journal.writer import Journal
+from pegboard.sequencing.turns import Turns
 from pegboard.time.clock import Clock
 
 Listener = Callable[[list[Event]], None]
+
+TURN_NANOSECONDS: Final = 2_000_000
+# Where each commit waits for the disk, shorter turns would spend most of their time waiting.
+SYNCED_TURN_NANOSECONDS: Final = 10_000_000
 
 
 class Outlet(Protocol):
@@ -31,7 +37,10 @@ class Stopped(Exception):
 
 @final
 class Sequencer:
-    """Every source submits all that it has, then commits once. The gateway's Host."""
+    """A source submits while it `has_time`, commits once, and leaves the rest for `later`.
+
+    It is the gateway's Host.
+    """
 
     def __init__(
         self,
@@ -45,6 +54,8 @@ class Sequencer:
         self.journal = journal
         self.clock = clock
         self.failed = False
+        self.turns = Turns(SYNCED_TURN_NANOSECONDS if journal.fsync else TURN_NANOSECONDS)
+        self._turn_ends = 0
         # To drop one, assign a new list: a listener may do so while it is being called.
         self.listeners: list[Listener] = []
         # A commit that leaves a timer due before `alarm` calls `on_earlier_timer`.
@@ -61,6 +72,16 @@ class Sequencer:
 
     def store(self, comp_id: str) -> Stream:
         return self.journal.stream(comp_id)
+
+    def has_time(self) -> bool:
+        """Whether the turn has room for more. The first call after a commit begins one."""
+        now: int = monotonic_ns()
+        if not self._turn_ends:
+            self._turn_ends = now + self.turns.length
+        return now < self._turn_ends
+
+    def later(self, resume: Callable[[], None]) -> None:
+        self.turns.later(resume)
 
     def submit(self, command: Command) -> None:
         self.apply(command)
@@ -100,6 +121,7 @@ class Sequencer:
             self.fail(error)
 
     def commit(self) -> None:
+        self._turn_ends = 0
         self.write()
         for flush in self._flushers:
             flush()

@@ -101,6 +101,7 @@ class Venue:
             await self._stack.aclose()
             if self._is_open and not self.sequencer.failed:
                 await self.gateway.close()
+                self.sequencer.turns.stop()
                 self.journal.note("stopped_at", self.clock.now())
                 self.sequencer.commit()
                 if self.storage.durable:
@@ -111,6 +112,7 @@ class Venue:
 
     def release(self) -> None:
         """Lets go of the files, and sends nothing."""
+        self.sequencer.turns.stop()
         self.rollover.snapshots.abandon()
         if self._start.tape is not None:
             self._start.tape.close()

@@ -47,6 +47,9 @@ class Venue:
     def store(self, comp_id):
         return self.stores.setdefault(comp_id, MemoryStore())
 
+    def has_time(self):
+        return True
+
     def submit(self, command):
         self.commands.append(command)
         self.gateway.publish(self.exchange.apply(command, self.time))

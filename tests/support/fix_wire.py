@@ -180,6 +180,9 @@ class EchoRig:
         self.session = self.acceptor.add(SessionSettings(comp_id, **settings), self.store)
         self.delivered, self.refusals, self.notices, self.ids = [], [], [], set()
 
+    def admits(self, session, message):
+        return True
+
     def on_message(self, session, message):
         self.delivered.append(message)
         fields = message.fields

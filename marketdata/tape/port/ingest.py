@@ -5,6 +5,7 @@ from __future__ import annotations
 import asyncio
 import json
 import re
+from collections.abc import Callable
 from typing import Any, Final, Protocol, cast
 
 from exchange.messages import eastern
@@ -13,8 +14,6 @@ from exchange.messages.view import MarketView
 from marketdata.tape.port import wire
 
 MAX_LINE_BYTES: Final = 4096
-# After this much work, other sockets get their turn.
-_LINES_A_TURN: Final = 200
 _REPLY_BYTES_A_TURN: Final = 64 * 1024
 _HTTP_REQUEST: Final = re.compile(rb"(?:GET|HEAD|POST|PUT|OPTIONS) /")
 
@@ -30,10 +29,23 @@ class TickHost(Protocol):
 
     def now(self) -> int: ...
 
+    def has_time(self) -> bool:
+        """Whether this turn, which a commit ends, has room for another line."""
+
+    def later(self, resume: Callable[[], None]) -> None:
+        """Call `resume` for another turn, once the other sources have had theirs."""
+
+    def admits(self, command: Command, time: int | None) -> bool:
+        """False if the tick must be brought again in a later turn."""
+
     def submit_tick(self, command: Command, time: int | None) -> None:
         """Apply a tick; under the ticks clock, at its time. May raise BadCommand."""
 
     def commit(self) -> None: ...
+
+
+class _NotYet(Exception):
+    pass
 
 
 class TickPort:
@@ -71,6 +83,7 @@ class TickConnection(asyncio.Protocol):
         self._count = 0
         self._blocked = False
         self._ended = False
+        self._queued = False
 
     def connection_made(self, transport: asyncio.BaseTransport) -> None:
         self._transport = cast(asyncio.Transport, transport)
@@ -90,7 +103,8 @@ class TickConnection(asyncio.Protocol):
             lines.append(self._partial)
             self._partial, self._overlong = b"", True
         self._lines[:0] = reversed(lines)
-        self._take_turn()
+        if not self._queued:
+            self._take_turn()
 
     def eof_received(self) -> bool:
         self._ended = True
@@ -102,13 +116,19 @@ class TickConnection(asyncio.Protocol):
 
     def resume_writing(self) -> None:
         self._blocked = False
-        asyncio.get_running_loop().call_soon(self._take_turn)
+        self._queue()
+
+    def _queue(self) -> None:
+        if not self._queued:
+            self._queued = True
+            self._host.later(self._take_turn)
 
     def _take_turn(self) -> None:
+        self._queued = False
         if self._transport.is_closing():
             return
         replies = bytearray()
-        for _ in range(min(len(self._lines), _LINES_A_TURN)):
+        while self._lines and len(replies) <= _REPLY_BYTES_A_TURN and self._host.has_time():
             line = self._lines.pop()
             self._count += 1
             if self._count == 1 and _HTTP_REQUEST.match(line):
@@ -117,8 +137,11 @@ class TickConnection(asyncio.Protocol):
                 self._ended = True
                 replies += self._error("this port takes ticks as JSON lines, not HTTP")
                 break
-            replies += self._answer(line)
-            if len(replies) > _REPLY_BYTES_A_TURN:
+            try:
+                replies += self._answer(line)
+            except _NotYet:
+                self._lines.append(line)
+                self._count -= 1
                 break
         self._host.commit()
         if replies:
@@ -126,7 +149,7 @@ class TickConnection(asyncio.Protocol):
         if self._lines or self._blocked:
             self._transport.pause_reading()
             if not self._blocked:
-                asyncio.get_running_loop().call_soon(self._take_turn)
+                self._queue()
         elif self._ended:
             self._transport.close()
         else:
@@ -157,7 +180,10 @@ class TickConnection(asyncio.Protocol):
         time = None
         if fields.get("time") is not None:
             time = eastern.parse_time(wire.text_of(fields, "time"))
-        host.submit_tick(AdvanceClock() if kind == "time" else self._command(fields), time)
+        command = AdvanceClock() if kind == "time" else self._command(fields)
+        if not host.admits(command, time):
+            raise _NotYet
+        host.submit_tick(command, time)
         return None
 
     def _command(self, fields: dict[str, Any]) -> Command:

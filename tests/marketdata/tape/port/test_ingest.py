@@ -30,6 +30,15 @@ class Host:
     def now(self):
         return at("10:00:00")
 
+    def has_time(self):
+        return len(self.submitted) - self.commits[-1] < 200
+
+    def later(self, resume):
+        asyncio.get_running_loop().call_soon(resume)
+
+    def admits(self, command, time):
+        return True
+
     def submit_tick(self, command, time):
         if type(command).__name__ == "Resume":
             raise BadCommand("XYZ is not halted")
