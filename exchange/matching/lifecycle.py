@@ -5,7 +5,7 @@ from __future__ import annotations
 from exchange.messages.events import Executed, Moved, Printed, Shown, Shrunk, Withdrawn
 from exchange.messages.order_reports import Cancelled, Expired, Filled, Liquidity, Status
 from exchange.messages.reasons import Reason
-from exchange.messages.settings import TapeFills
+from exchange.messages.settings import Rules, TapeFills
 from exchange.messages.terms import PLAIN, Kind
 from exchange.state.client_ids import Fate, ending
 from exchange.state.keys import ABSENT, price_of
@@ -137,7 +137,7 @@ def fill(
     report = Filled(
         market.time, market.exec_id(), order.id, order.request,
         order.filled, order.notional, order.leaves, order.working_price(), reason,
-        quantity, price, match_id, liquidity, venue,
+        quantity, price, match_id, liquidity, venue, _fee(market.rules, liquidity, quantity),
     )  # fmt: skip
     market.events.append(report)
     if order.leaves:
@@ -145,6 +145,16 @@ def fill(
     else:
         _retire(market, order, Status.FILLED)
     return report
+
+
+def _fee(rules: Rules, liquidity: Liquidity, quantity: int) -> int | None:
+    if not (rules.add_fee or rules.remove_fee or rules.route_fee or rules.cross_fee):
+        return None
+    if liquidity is Liquidity.ADDED:
+        return quantity * rules.add_fee
+    if liquidity is Liquidity.REMOVED:
+        return quantity * rules.remove_fee
+    return quantity * (rules.route_fee if liquidity is Liquidity.ROUTED else rules.cross_fee)
 
 
 def refill(market: Market, order: Order) -> None:

@@ -119,12 +119,16 @@ class Replaced(Report):
 @final
 @mypyc_attr(acyclic=True, free_list_len=1)
 class Filled(Report):
-    """A routed fill names its `venue` ("" for the consolidated quote) and has no match id."""
+    """A routed fill names its `venue` ("" for the consolidated quote) and has no match id.
+
+    `fee` is for the whole fill, in millionths of a dollar. None: the venue has no fees.
+    """
 
     def __init__(
         self, time: int, exec_id: int, order_id: int, order: NewOrder,
         filled: int, notional: int, leaves: int, price: int, reason: Reason | None,
         last_quantity: int, last_price: int, match_id: int, liquidity: Liquidity, venue: str,
+        fee: int | None = None,
     ) -> None:  # fmt: skip
         super().__init__(time, exec_id, order_id, order, filled, notional, leaves, price, reason)
         self.last_quantity = last_quantity
@@ -132,6 +136,7 @@ class Filled(Report):
         self.match_id = match_id
         self.liquidity = liquidity
         self.venue = venue
+        self.fee = fee
 
 
 @final

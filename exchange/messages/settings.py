@@ -39,6 +39,11 @@ class Rules:
     initiator_share: int = 40 * PERCENT
     initiator_share_against_one: int = 50 * PERCENT
     tape_fills: TapeFills = TapeFills.OFF
+    # In millionths of a dollar, for each share or contract. A rebate is negative.
+    add_fee: int = 0
+    remove_fee: int = 0
+    route_fee: int = 0
+    cross_fee: int = 0
 
 
 @dataclass(frozen=True)

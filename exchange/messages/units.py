@@ -8,6 +8,11 @@ DOLLAR: Final = 10_000
 CENT: Final = 100
 MAX_PRICE: Final = 2_000_000_000
 MAX_QUANTITY: Final = 999_999_999
+OPTION_MULTIPLIER: Final = 100
+
+# Fees and P&L are in millionths of a dollar: real fees, and midpoints, have five decimals.
+MONEY: Final = 1_000_000
+MONEY_PER_PRICE: Final = 100
 
 # Percentages carry four decimals, like prices, so one parser reads both.
 PERCENT: Final = 10_000
@@ -24,15 +29,27 @@ NEVER: Final = 4_600_000_000_000_000_000
 
 def parse_price(text: str) -> int:
     """Read a signed decimal as ten-thousandths. Raises ValueError rather than round."""
+    return _parse_decimal(text, 4, "four")
+
+
+def parse_fee(text: str) -> int:
+    """Read dollars a share as millionths. Raises ValueError."""
+    fee = _parse_decimal(text, 6, "six")
+    if abs(fee) > 100 * MONEY:
+        raise ValueError("a fee is in dollars a share, from -100 to 100")
+    return fee
+
+
+def _parse_decimal(text: str, places: int, in_words: str) -> int:
     negative = text.startswith("-")
     whole, _, fraction = (text[1:] if negative or text.startswith("+") else text).partition(".")
     digits = whole + fraction
     if not (digits.isascii() and digits.isdigit()) or len(digits) > 40:
         raise ValueError(f"{text[:50]!r} is not a decimal number")
     fraction = fraction.rstrip("0")
-    if len(fraction) > 4:
-        raise ValueError(f"{text!r} has more than four decimals")
-    value = int(whole + fraction.ljust(4, "0"))
+    if len(fraction) > places:
+        raise ValueError(f"{text!r} has more than {in_words} decimals")
+    value = int(whole + fraction.ljust(places, "0"))
     return -value if negative else value
 
 
@@ -42,6 +59,14 @@ def format_price(price: int) -> str:
         return "-" + format_price(-price)
     fraction = str(price % DOLLAR + DOLLAR)
     return str(price // DOLLAR) + "." + fraction[1:3] + fraction[3:].rstrip("0")
+
+
+def format_money(amount: int) -> str:
+    """Like `format_price`, for millionths."""
+    if amount < 0:
+        return "-" + format_money(-amount)
+    fraction = str(amount % MONEY + MONEY)
+    return str(amount // MONEY) + "." + fraction[1:3] + fraction[3:].rstrip("0")
 
 
 def format_percent(percent: int) -> str:

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, final
 from exchange.messages.events import NbboChanged, Trading
 from exchange.messages.native import i64
 from exchange.messages.settings import Instrument
+from exchange.messages.units import OPTION_MULTIPLIER
 from exchange.state.keys import ABSENT, TickTable
 from exchange.state.order import Order
 from exchange.state.sale_window import SaleWindow
@@ -27,7 +28,7 @@ class Book:
         self.locate = locate
         self.option = instrument.underlying != ""
         self.round_lot = 1 if self.option else instrument.round_lot
-        self.multiplier = 100 if self.option else 1
+        self.multiplier = OPTION_MULTIPLIER if self.option else 1
         self.ticks = TickTable(instrument)
         self.underlying: Book | None = None
         self.series: list[Book] = []

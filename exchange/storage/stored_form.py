@@ -123,7 +123,7 @@ def _report_row(r: Report) -> object:
     if isinstance(r, Filled):
         return (
             "Filled", r.time, r.exec_id, r.order_id, order, r.filled, r.notional, r.leaves,
-            r.price, why, r.last_quantity, r.last_price, r.match_id, r.liquidity, r.venue,
+            r.price, why, r.last_quantity, r.last_price, r.match_id, r.liquidity, r.venue, r.fee,
         )  # fmt: skip
     return None
 

@@ -6,6 +6,7 @@ from dataclasses import replace
 
 from exchange.messages.commands import Register, SetLimits, SetRules
 from exchange.messages.settings import Instrument, Limits, Participant, TapeFills
+from exchange.messages.units import parse_fee
 from pegboard.scenario import values
 from pegboard.scenario.line import Line, Reader
 from pegboard.scenario.stage import Stage, Step
@@ -53,6 +54,10 @@ RULES: dict[str, Reader] = {
     "initiator_share": percent,
     "initiator_share_against_one": percent,
     "tape_fills": choice({str(mode): mode for mode in TapeFills}),
+    "add_fee": parse_fee,
+    "remove_fee": parse_fee,
+    "route_fee": parse_fee,
+    "cross_fee": parse_fee,
 }
 LIMITS: dict[str, Reader] = {
     "max_quantity": count,
