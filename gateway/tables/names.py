@@ -11,7 +11,8 @@ def _pairs(text: str) -> dict[str, str]:
 
 
 _NAMES: Final = """
-    1 Account 6 AvgPx 7 BeginSeqNo 8 BeginString 9 BodyLength 10 CheckSum 11 ClOrdID 14 CumQty
+    1 Account 6 AvgPx 7 BeginSeqNo 8 BeginString 9 BodyLength 10 CheckSum 11 ClOrdID
+    12 Commission 13 CommType 14 CumQty
     15 Currency 16 EndSeqNo 17 ExecID 18 ExecInst 19 ExecRefID 20 ExecTransType 21 HandlInst
     22 SecurityIDSource 23 IOIID 26 IOIRefID 27 IOIQty 28 IOITransType 30 LastMkt 31 LastPx
     32 LastQty 34 MsgSeqNum 35 MsgType 36 NewSeqNo 37 OrderID 38 OrderQty 39 OrdStatus 40 OrdType
@@ -55,6 +56,7 @@ NAMES: Final = {int(tag): name for tag, name in _pairs(_NAMES).items()}
 
 _STATUS: Final = "0 New 1 PartiallyFilled 2 Filled 4 Canceled 5 Replaced 8 Rejected C Expired"
 _MEANINGS: Final = {
+    13: "3 Absolute",
     18: """R PrimaryPeg P MarketPeg M MidpointPeg d MidpointDiscretionary Q MarketMakerPeg
         f IntermarketSweep 6 PostOnly 1 NotHeld 5 Held""",
     20: "0 New 1 Cancel 3 Status",

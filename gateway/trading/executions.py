@@ -22,6 +22,7 @@ from exchange.messages.order_reports import (
 )
 from exchange.messages.reasons import Reason
 from exchange.messages.terms import PLAIN, Kind, Lifetime, Side
+from exchange.messages.units import format_money
 from exchange.messages.view import OrderState
 from gateway.codec.formats import Stamper, average_text, price_text
 from gateway.codec.message import Fields, clean
@@ -200,6 +201,8 @@ def _working(order: NewOrder, price: int, level: int, custom: bool) -> str:
 
 def _fill(fill: Filled, level: int, custom: bool) -> str:
     text = f"32={fill.last_quantity}\x0131={price_text(fill.last_price)}\x01"
+    if fill.fee is not None:
+        text += f"12={format_money(fill.fee)}\x0113=3\x01"
     standard, letter = _LIQUIDITY[fill.liquidity]
     if fill.liquidity is Liquidity.ROUTED:
         text += f"30={clean(fill.venue) or CONSOLIDATED_VENUE}\x01"

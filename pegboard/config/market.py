@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
 from datetime import date
 from typing import Annotated, Any, Literal, Self
 
@@ -14,6 +15,7 @@ from pegboard.config.values import (
     CompId,
     Count,
     Dollars,
+    Fee,
     Firm,
     Percent,
     Price,
@@ -55,6 +57,16 @@ class RulesTable(Table):
 
     def rules(self) -> Rules:
         return Rules(**{key.removesuffix("_seconds"): value for key, value in self})
+
+
+class FeesTable(Table):
+    add: Fee = 0
+    remove: Fee = 0
+    route: Fee = 0
+    cross: Fee = 0
+
+    def laid_on(self, rules: Rules) -> Rules:
+        return replace(rules, **{f"{key}_fee": value for key, value in self})
 
 
 class InstrumentTable(Table):

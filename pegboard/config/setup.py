@@ -27,7 +27,7 @@ class Step:
 
 
 def steps(config: Config) -> Iterator[Step]:
-    yield Step("the rules", ("rules",), SetRules(config.rules.rules()))
+    yield Step("the rules", ("rules",), SetRules(config.fees.laid_on(config.rules.rules())))
     stocks_first = sorted(enumerate(config.instruments), key=lambda each: each[1].kind != "stock")
     for index, listing in stocks_first:
         command = ListInstrument(listing.instrument())

@@ -11,6 +11,7 @@ from marketdata.feed.settings import FeedSettings, MoldSettings, PacketFaults
 from marketdata.tape.playing.pacing import parse_speed
 from marketdata.tape.tick import TapeOptions
 from pegboard.config.market import (
+    FeesTable,
     InstrumentTable,
     LimitsTable,
     QuoterTable,
@@ -174,6 +175,7 @@ class Config(Table):
     clock: ClockTable = Field(default_factory=ClockTable)
     listen: ListenTable = Field(default_factory=ListenTable.model_construct)
     rules: RulesTable = Field(default_factory=RulesTable)
+    fees: FeesTable = Field(default_factory=FeesTable)
     tape: TapeTable = Field(default_factory=TapeTable)
     residents: ResidentsTable = Field(default_factory=ResidentsTable)
     feed: FeedTable = Field(default_factory=FeedTable)

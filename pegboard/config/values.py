@@ -20,7 +20,15 @@ from pydantic import (
 )
 
 from exchange.messages.eastern import parse_time
-from exchange.messages.units import DOLLAR, MAX_PRICE, MAX_QUANTITY, SECOND, WHOLE, parse_price
+from exchange.messages.units import (
+    DOLLAR,
+    MAX_PRICE,
+    MAX_QUANTITY,
+    SECOND,
+    WHOLE,
+    parse_fee,
+    parse_price,
+)
 
 _MOST_SECONDS = 86_400
 _ADDRESS = re.compile(r"(?:\[([0-9A-Za-z:.%]+)\]|([0-9A-Za-z._-]+)):([0-9]{1,5})")
@@ -47,13 +55,17 @@ def parse_address(value: object) -> Address:
     return Address(found[1] or found[2], int(found[3]))
 
 
-def _ten_thousandths(value: object) -> int:
+def _decimal_text(value: object) -> str:
     """A config's numbers arrive as Decimal, so no price passes through a float."""
     if isinstance(value, float):
         value = Decimal(repr(value))
     if isinstance(value, Decimal) and value.is_finite() and abs(value.adjusted()) < 30:
         value = format(value, "f")
-    return parse_price(str(value).strip())
+    return str(value).strip()
+
+
+def _ten_thousandths(value: object) -> int:
+    return parse_price(_decimal_text(value))
 
 
 def _within(most: int, words: str) -> AfterValidator:
@@ -100,6 +112,7 @@ _Scaled = Annotated[int, BeforeValidator(_ten_thousandths)]
 
 Price = Annotated[_Scaled, _within(MAX_PRICE, "200000"), _DECIMAL]
 Dollars = Annotated[_Scaled, _within(10**14 * DOLLAR, "100 trillion"), _DECIMAL]
+Fee = Annotated[int, BeforeValidator(lambda value: parse_fee(_decimal_text(value)))]
 Percent = Annotated[_Scaled, _within(WHOLE, "100 percent"), _DECIMAL]
 Seconds = Annotated[
     int, BeforeValidator(_nanoseconds), _within(_MOST_SECONDS * SECOND, "86400 seconds"), _DECIMAL

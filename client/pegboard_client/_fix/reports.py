@@ -43,6 +43,11 @@ class Report:
     time: datetime | None
     fields: Mapping[int, str] = field(repr=False)
 
+    @property
+    def fee(self) -> Decimal:
+        """In dollars, for this fill or the one that was broken. A rebate is negative."""
+        return Decimal(self.fields.get(12, 0))
+
 
 @dataclass(frozen=True)
 class AuctionNotice:

@@ -6,7 +6,7 @@ from pathlib import Path
 
 from exchange.messages.settings import Rules
 from exchange.messages.wording import SENTENCES
-from pegboard.config.market import RulesTable
+from pegboard.config.market import FeesTable, RulesTable
 from pegboard.scenario import expect_state, orders, script, setup
 
 ROOT = Path(__file__).parents[3]
@@ -27,7 +27,8 @@ def test_table_of_settings_gives_the_defaults_for_configs_and_scenarios():
     defaults = {}
     for keys, values in re.findall(r"^\| (`.*?) \| (.*?) \|", section, re.MULTILINE):
         defaults |= zip(re.findall(r"`(\w+)`", keys), values.split(", "), strict=True)
-    assert {key.removesuffix("_seconds") for key in defaults} == set(setup.RULES)
+    fees = {f"{key}_fee" for key in FeesTable.model_fields}
+    assert {key.removesuffix("_seconds") for key in defaults} | fees == set(setup.RULES)
     written = "\n".join(f"{key} = {text.strip('`')}" for key, text in defaults.items())
     assert RulesTable(**tomllib.loads(written)).rules() == Rules()
 
