@@ -10,6 +10,9 @@ from zoneinfo import ZoneInfo
 from exchange.messages.units import DAY, HOUR, SECOND, format_clock
 
 ZONE: Final = "America/New_York"
+# The calendar runs from the start of 1971 to the end of 2099, well short of NEVER.
+FIRST_TIME: Final = 365 * DAY
+LAST_TIME: Final = 47_482 * DAY
 _EPOCH: Final = datetime(1970, 1, 1)
 
 
@@ -66,6 +69,7 @@ def parse_time(text: str) -> int:
         moment = datetime.fromisoformat(head + offset)
     except ValueError:
         raise ValueError(f"{text[:50]!r} is not a time like 2012-07-10T10:00:01.5") from None
-    if not 1970 < moment.year < 2100:
-        raise ValueError(f"{text[:50]!r} is not a time from 1971 to 2099")
-    return from_datetime(moment) + int(digits[:9].ljust(9, "0")) % SECOND
+    # The year comes first, since an offset can carry a date out of datetime's own range.
+    if 1970 <= moment.year <= 2100 and FIRST_TIME <= (time := from_datetime(moment)) < LAST_TIME:
+        return time + int(digits[:9].ljust(9, "0")) % SECOND
+    raise ValueError(f"{text[:50]!r} is not a time from 1971 to 2099")

@@ -59,6 +59,8 @@ class SyntheticMarket:
                 yield time, command
                 if self._stale:
                     break
+            else:
+                return  # the calendar has ended
 
     def instruments(self, symbol: str) -> list[Instrument]:
         return []

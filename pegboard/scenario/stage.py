@@ -16,7 +16,7 @@ from exchange.messages.commands import (
     Register,
     StartDay,
 )
-from exchange.messages.eastern import format_time, midnight
+from exchange.messages.eastern import LAST_TIME, format_time, midnight
 from exchange.messages.events import AuctionStarted, Event
 from exchange.messages.order_reports import (
     Accepted,
@@ -109,6 +109,8 @@ class Stage:
         """Starts every trading day on the way, since some state lasts for exactly one."""
         if time < self.time:
             raise ValueError(f"the clock cannot go back from {format_time(self.time)}")
+        if time >= LAST_TIME:
+            raise ValueError("the clock cannot go past the end of 2099")
         if not self.default_symbol:
             self.list_instrument(Instrument(DEFAULT_STOCK))
         if not self.time:

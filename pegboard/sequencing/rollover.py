@@ -8,9 +8,8 @@ from string import ascii_uppercase, digits
 import structlog
 
 from exchange.messages.commands import Command, StartDay
-from exchange.messages.eastern import parse_time, to_date
+from exchange.messages.eastern import to_date
 from exchange.messages.events import DayStarted
-from exchange.messages.units import DAY
 from marketdata.feed.feed import Feed
 from pegboard.journal.bulk import sealed_state
 from pegboard.journal.recorded_days import State
@@ -38,7 +37,7 @@ class Rollover:
     def resume(self) -> None:
         """After a restart, the feed's session goes on, unless its day is over."""
         self._start_feed_session()
-        if self._sequencer.clock.time + 1 >= parse_time(self._folder.today.date) + DAY:
+        if str(to_date(self._sequencer.clock.time + 1)) > self._folder.today.date:
             self._feed.end_session()
 
     def end(self) -> None:

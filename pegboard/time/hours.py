@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from exchange.messages.eastern import LAST_TIME
 from exchange.messages.units import DAY, HOUR, MINUTE
 from pegboard.time.calendar import close_of, is_trading_day, next_trading_day
 
@@ -24,7 +25,8 @@ def skips_at(time: int, regular_only: bool) -> int:
 
 
 def next_opening(time: int, regular_only: bool) -> int:
-    return next_trading_day(time) + (_OPEN if regular_only else _PRE_OPENING)
+    """After the calendar's last day there is none, and the clock stops at its last instant."""
+    return min(next_trading_day(time) + (_OPEN if regular_only else _PRE_OPENING), LAST_TIME - 1)
 
 
 def first_open_time(time: int, regular_only: bool) -> int:

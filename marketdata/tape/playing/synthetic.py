@@ -13,7 +13,7 @@ from random import Random
 from typing import Final, final
 
 from exchange.messages.commands import Quote, Sale
-from exchange.messages.eastern import parse_time
+from exchange.messages.eastern import LAST_TIME, parse_time
 from exchange.messages.settings import Instrument
 from exchange.messages.units import CENT, DAY, DOLLAR, MAX_PRICE, SECOND
 from marketdata.tape.tick import Tick, TickCommand
@@ -159,7 +159,7 @@ def synthetic_ticks(
         return
     mean_gap = SECOND // min(_STEPS_A_SECOND * len(stocks), _MOST_STEPS_A_SECOND)
     time = start
-    while True:
+    while time < LAST_TIME:
         for stock in stocks:
             for command in stock.open(time):
                 yield time, command

@@ -8,7 +8,7 @@ from typing import Final, final
 from zoneinfo import ZoneInfo, ZoneInfoNotFoundError
 
 from exchange.messages import eastern
-from exchange.messages.units import DAY, HOUR, MINUTE, SECOND
+from exchange.messages.units import HOUR, MINUTE, SECOND
 from marketdata.tape.reading.numerals import bare_digits
 from marketdata.tape.tick import TapeError
 
@@ -28,7 +28,7 @@ _MIDNIGHT: Final = re.compile(r"[ T](?:0?0:00(?::00(?:\.0+)?)?|12:00(?::00)? AM)
 _NAMED_DATE: Final = re.compile(r"(?<!\d)((?:19|20)\d\d)([-_.]?)(\d\d)\2(\d\d)(?!\d)")
 _EPOCH_UNITS: Final = {10: SECOND, 13: 1_000_000, 16: 1_000, 19: 1}
 _ZONE_OFFSETS: Final = {"Z": 0, "UTC": 0, "GMT": 0, "EST": -5 * HOUR, "EDT": -4 * HOUR}
-LAST_TIME: Final = 47_482 * DAY  # the end of 2099
+LAST_TIME: Final = eastern.LAST_TIME
 
 
 def zone_named(name: str) -> ZoneInfo:

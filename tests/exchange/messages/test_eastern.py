@@ -50,7 +50,8 @@ def test_a_time_is_read_to_the_nanosecond(text, fraction):
 
 @pytest.mark.parametrize(
     "text", ["", "10:00", "2012-02-30T10:00", "2012-07-10T10:00:01.", "1970-01-01", "2100-01-01",
-     "2012-07-10T10:00.5", "2012-07-10.5", "2012-07-10T10:00:01.5.5"],
+     "2012-07-10T10:00.5", "2012-07-10.5", "2012-07-10T10:00:01.5.5",
+     "2099-12-31T23:00-12:00", "1971-01-01T00:00Z", "9999-12-31T23:00-12:00"],
 )  # fmt: skip
 def test_what_is_no_time_is_refused(text):
     with pytest.raises(ValueError, match="is not a time"):

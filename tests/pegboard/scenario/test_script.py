@@ -122,3 +122,10 @@ def test_every_term_and_setting_can_be_written():
     assert {*orders.TERMS, "routing", "expires_at", "auction_id"} == set(fields_of(Terms))
     assert set(setup.RULES) == set(fields_of(Rules))
     assert {*setup.LIMITS, "firm"} == set(fields_of(Limits))
+
+
+def test_the_clock_stops_at_the_end_of_2099():
+    last = "at 2099-12-31 23:59:59\nwait 999ms\nexpect market phase=closed\n"
+    check(last)
+    with pytest.raises(BadScenario, match="line 4: the clock cannot go past the end of 2099"):
+        check(last + "wait 1ms")

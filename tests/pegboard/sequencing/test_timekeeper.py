@@ -157,3 +157,14 @@ async def test_a_held_tape_stands_at_its_first_quote_by_the_time_the_venue_is_re
         status = venue.tape().status()
         assert (status.paused, status.waiting_for, status.speed) == (True, "ONE", 1)
         assert (venue.clock.now(), venue.view.book("XYZ").nbbo.bid) == (at("11:00"), 100_000)
+
+
+async def test_the_simulated_clock_stops_at_the_end_of_2099_and_can_restart_there(tmp_path):
+    clock = {"mode": "simulated", "start": "2099-12-31T16:59:59", "speed": 1000}
+    last = at("23:59:59.999999999", "2099-12-31")
+    for _start in range(2):
+        async with open_venue(tmp_path, clock=clock, tape={"synthetic": True}) as venue:
+            async with asyncio.timeout(30):
+                while venue.clock.now() < last or not venue.tape().status().finished:
+                    await asyncio.sleep(0.005)
+            assert (venue.clock.now(), venue.view.phase()) == (last, Phase.CLOSED)

@@ -77,3 +77,8 @@ def test_everything_is_quoted_at_the_start_and_on_each_new_trading_day():
     for moment in (at("16:59:58", "2012-07-13"), at("08:00:00", "2012-07-16")):
         quoted = {tick.symbol for time, tick in ticks if time == moment}
         assert quoted == {each.symbol for each in LISTED}
+
+
+def test_it_ends_with_the_calendar():
+    ticks = market(10_000, "16:59:50", day="2099-12-31")
+    assert at("16:59:55", "2099-12-31") < ticks[-1][0] < at("17:00:00", "2099-12-31")
