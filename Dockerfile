@@ -1,10 +1,12 @@
 FROM python:3.11-slim-bookworm AS build
-RUN apt-get update && apt-get install --yes --no-install-recommends gcc libc6-dev
+# 1 compiles the hot path, or fails rather than ship the slower build. 0 skips it.
+ARG PEGBOARD_COMPILE=1
+RUN [ "$PEGBOARD_COMPILE" = 0 ] \
+    || { apt-get update && apt-get install --yes --no-install-recommends gcc libc6-dev; }
 RUN python -m venv /opt/pegboard
 WORKDIR /source
 COPY . .
-# 1: fail, rather than ship the slower pure-Python build.
-RUN PEGBOARD_COMPILE=1 /opt/pegboard/bin/pip install --no-cache-dir .
+RUN /opt/pegboard/bin/pip install --no-cache-dir .
 
 FROM python:3.11-slim-bookworm
 # A new volume takes its owner from the folder that it is mounted on.

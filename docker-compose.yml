@@ -1,7 +1,10 @@
 # docker compose up       See docs/operating.md.
 
 x-pegboard: &pegboard
-  build: .
+  build:
+    context: .
+    args:
+      PEGBOARD_COMPILE: ${PEGBOARD_COMPILE:-1}
   init: true
   restart: unless-stopped
   cap_drop: [ALL]
@@ -31,15 +34,14 @@ services:
       - "127.0.0.1:9883:9883" # console and API
     healthcheck:
       # http.client, since the image has no curl, and urllib would go through a proxy.
+      # No spaces, since podman 4.3 splits an argument at them.
       test:
         - CMD
         - python
         - -ISc
-        - >-
-          import http.client, sys;
-          venue = http.client.HTTPConnection('127.0.0.1:9883');
-          venue.request('GET', '/health');
-          sys.exit(venue.getresponse().status != 200)
+        - "venue=__import__('http.client').client.HTTPConnection('127.0.0.1:9883');\
+          venue.request('GET','/health');\
+          __import__('sys').exit(venue.getresponse().status!=200)"
       interval: 5s
       timeout: 5s
       retries: 3

@@ -2,7 +2,7 @@
 
 readme.py tests         its test command
 readme.py demo          its first command, and the ones that it says to try next
-readme.py demo VENV     the same with the program in that environment, outside the checkout
+readme.py demo VENV     the same with that environment's uncompiled program, outside the checkout
 """
 
 import os
@@ -21,13 +21,14 @@ def commands(heading: str) -> list[str]:
     return "".join(re.findall(r"```sh\n(.*?)```", section, re.DOTALL)).splitlines()
 
 
-def demo(first: str, others: list[str], folder: Path) -> None:
+def demo(first: str, others: list[str], folder: Path, build: str) -> None:
     with subprocess.Popen(
         first, shell=True, cwd=folder, stdout=subprocess.PIPE, text=True, start_new_session=True
     ) as venue:
         try:
-            if not any("is ready" in line for line in venue.stdout):
-                sys.exit(f"the venue did not start: {first}")
+            banner = next((line for line in venue.stdout if "is ready" in line), "")
+            if f"({build})" not in banner:
+                sys.exit(f"no {build} venue started: {first}\n{banner}")
             said = ""
             for command in others:
                 said += subprocess.check_output(
@@ -49,13 +50,13 @@ def main() -> None:
             sys.exit(subprocess.call(command, shell=True, cwd=CHECKOUT))
         case ["demo"]:
             first, *others = commands("Run")
-            demo(first, others, CHECKOUT)
+            demo(first, others, CHECKOUT, "compiled")
         case ["demo", environment]:
             first, *others = commands("Run")
             with tempfile.TemporaryDirectory() as folder:
                 Path(folder, ".venv").symlink_to(environment)
                 Path(folder, "scenarios").symlink_to(CHECKOUT / "scenarios")
-                demo(first.rpartition("&& ")[2], others, Path(folder))
+                demo(first.rpartition("&& ")[2], others, Path(folder), "pure Python")
         case _:
             sys.exit(__doc__)
 

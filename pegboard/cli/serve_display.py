@@ -78,7 +78,7 @@ def _tape_starts_early(venue: Venue) -> bool:
 
 def _first_order(venue: Venue, symbol: str) -> str:
     words = ["pegboard", "send", "buy", "100", symbol]
-    if (address := str(venue.addresses["fix"])) != _USUAL_FIX:
+    if (address := str(venue.addresses["fix"].reachable())) != _USUAL_FIX:
         words += ["--to", address]
     if (comp_id := venue.config.venue.comp_id) != _USUAL_COMP_ID:
         words += ["--venue", comp_id]

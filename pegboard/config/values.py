@@ -47,6 +47,10 @@ class Address(NamedTuple):
     def __str__(self) -> str:
         return f"[{self.host}]:{self.port}" if ":" in self.host else f"{self.host}:{self.port}"
 
+    def reachable(self) -> Address:
+        """Where to connect from this machine, since "every interface" is no destination."""
+        return self._replace(host={"0.0.0.0": "127.0.0.1", "::": "::1"}.get(self.host, self.host))
+
 
 def parse_address(value: object) -> Address:
     found = _ADDRESS.fullmatch(str(value).strip())

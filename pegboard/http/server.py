@@ -6,7 +6,6 @@ import asyncio
 import os
 import socket
 from importlib import import_module
-from ipaddress import ip_address
 
 from pegboard.config.values import Address
 from pegboard.http.access import Access, is_loopback, kept_token
@@ -29,7 +28,7 @@ class HttpServer:
         token = self._venue.config.http.token or os.environ.get("PEGBOARD_TOKEN", "").strip()
         made = "" if token or local else kept_token(self._venue.storage.folder.path)
         fragment = f"#token={made}" if made else ""
-        self._venue.console_url = f"http://{_reachable(bound)}/{fragment}"
+        self._venue.console_url = f"http://{bound.reachable()}/{fragment}"
         access = Access(token or made, host.lower() if local else None)
         self._serving = asyncio.create_task(self._serve(self._socket, access))
         return bound
@@ -50,10 +49,3 @@ class HttpServer:
         except Exception as error:
             if not self._venue.stopping.done():
                 self._venue.stopping.set_exception(error)
-
-
-def _reachable(bound: Address) -> Address:
-    address = ip_address(bound.host)
-    if address.is_unspecified:
-        return bound._replace(host="127.0.0.1" if address.version == 4 else "::1")
-    return bound

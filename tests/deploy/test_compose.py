@@ -35,6 +35,7 @@ def test_up_then_down_then_up_on_the_kept_volume(tmp_path):
             wait_until(lambda old=kept_quotes: ctl(deployment, "book ACME")["away"] != old)
             tokens += re.findall(r"http://127.0.0.1:9883/#token=(\w+)", venue.output)
             if first:
+                venue.wait_for("  pegboard send buy 100 ACME\n")  # and not --to 0.0.0.0:9878
                 status, output = shell.run("pegboard", "ctl", "status")
                 assert (status, "needs its token" in output) == (2, True)
                 status, output = shell.run("pegboard", "send", "buy", 100, "ACME", 40, "--id=kept")

@@ -31,6 +31,11 @@ def test_every_port_is_published_and_on_loopback_only():
     assert published == [f"127.0.0.1:{port}:{port}" for port in ports]
 
 
+def test_the_health_check_survives_an_engine_that_splits_at_spaces():
+    check = read_compose({})["services"]["venue"]["healthcheck"]["test"]
+    assert " ".join(check).split() == check
+
+
 def test_the_image_does_not_run_as_root():
     assert int(instructions("USER")[-1].partition(":")[0]) > 0
 
