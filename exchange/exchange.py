@@ -19,7 +19,7 @@ from exchange.messages.commands import (
 )
 from exchange.messages.events import Event
 from exchange.messages.reasons import Reason
-from exchange.requests import cancels, orders, replaces, ticks
+from exchange.requests import cancels, clearing, orders, replaces, ticks
 from exchange.requests.operations import operate
 from exchange.requests.schedule import advance
 from exchange.state.book import Book
@@ -35,7 +35,19 @@ class Exchange:
 
     def next_timer(self) -> int:
         """When something may next happen with no command: `NEVER`, or a time to advance to."""
-        return self.market.alarms.next
+        market = self.market
+        return market.alarms.next if market.clearing is None else market.time
+
+    def is_clearing(self) -> bool:
+        """Whether a step has left orders to end. Until they have, the time stands still."""
+        return self.market.clearing is not None
+
+    def holds_up(self, session: str) -> bool:
+        return clearing.holds_up(self.market, session)
+
+    def lets_by(self, command: Command) -> bool:
+        """Whether it can be applied between two steps, at the time of `next_timer`."""
+        return clearing.lets_by(self.market, command)
 
     def apply(self, command: Command, time: int) -> list[Event]:
         """Fire the timers due by `time`, then carry the command out. Time never runs back."""
@@ -43,10 +55,12 @@ class Exchange:
         market.events = []
         book: Book
         if isinstance(command, NewOrder):
-            advance(market, time)
+            if market.clearing is None or time > market.time or not self.lets_by(command):
+                advance(market, time)
             orders.new_order(market, command)
         elif isinstance(command, Cancel):
-            advance(market, time)
+            if market.clearing is None or time > market.time or not self.lets_by(command):
+                advance(market, time)
             cancels.cancel_order(market, command)
         elif isinstance(command, Quote):
             book = ticks.check_quote(market, command)
@@ -56,9 +70,9 @@ class Exchange:
             book = ticks.check_sale(market, command)
             advance(market, time)
             ticks.apply_sale(market, book, command)
-        elif isinstance(
-            command, (Replace, AdvanceClock, Cross, Refuse, MassCancel, CancelOnDisconnect)
-        ):
+        elif isinstance(command, AdvanceClock):
+            advance(market, time, command.most)
+        elif isinstance(command, (Replace, Cross, Refuse, MassCancel, CancelOnDisconnect)):
             advance(market, time)
             _serve(market, command)
         else:
@@ -77,7 +91,8 @@ def _serve(market: Market, command: Command) -> None:
         cancels.mass_cancel(market, command)
     elif isinstance(command, CancelOnDisconnect) and command.session in market.accounts:
         live = cancels.cancellable_orders(market.accounts[command.session])
-        cancels.cancel_all(market, live, Reason("DISCONNECTED", (command.session,)))
+        reason = Reason("DISCONNECTED", (command.session,))
+        clearing.clear(market, live, reason, False, command.most)
 
 
 def _refuse(market: Market, request: Command, reason: Reason) -> None:

@@ -20,6 +20,9 @@ from exchange.state.order import Order, by_time
 
 
 def settle(market: Market, book: Book) -> None:
+    if market.clearing is not None and book.locate in market.clearing.books:
+        book.measure()
+        return
     while True:
         if book.new_sales:
             for series in act_on_sales(market, book):

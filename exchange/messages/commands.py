@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
-from typing import ClassVar, final
+from typing import ClassVar, Final, final
 
 from exchange.messages.message import Record
 from exchange.messages.native import mypyc_attr
@@ -11,6 +11,10 @@ from exchange.messages.reasons import Reason
 from exchange.messages.settings import Instrument, Limits, Participant, Rules
 from exchange.messages.terms import PLAIN, Kind, Lifetime, Side, Terms
 from exchange.messages.units import HOUR
+
+# A command that can end many orders stops once it has given `most` events, unless that is zero.
+# Each AdvanceClock then takes another step, and any command that cannot wait takes all the rest.
+STEP: Final = 400  # a running venue's `most`
 
 
 class BadCommand(ValueError):
@@ -123,11 +127,13 @@ class MassCancel(Command):
     client_id: str
     symbol: str = ""
     side: Side | None = None
+    most: int = 0
 
 
 @dataclass
 class CancelOnDisconnect(Command):
     session: str
+    most: int = 0
 
 
 # From the tape
@@ -182,8 +188,8 @@ class Sale(Command):
 class AdvanceClock(Command):
     """Only moves the time. Every other command moves it too."""
 
-    def __init__(self) -> None:
-        pass
+    def __init__(self, most: int = 0) -> None:
+        self.most = most
 
 
 # From the operator
@@ -197,6 +203,13 @@ class StartDay(Command):
     """
 
     close: int = 16 * HOUR  # the time of day at which Regular hours end
+
+
+@dataclass
+class ExpireAll(Command):
+    """Empties the books as StartDay would, but can do so in steps."""
+
+    most: int = 0
 
 
 @dataclass
@@ -225,6 +238,7 @@ class SetLimits(Command):
 class KillSwitch(Command):
     firm: str
     on: bool
+    most: int = 0
 
 
 @dataclass

@@ -7,8 +7,9 @@ from exchange.messages.commands import Cancel, MassCancel
 from exchange.messages.order_reports import CancelRejected, MassCancelled, Status
 from exchange.messages.reasons import Reason
 from exchange.messages.terms import Side
+from exchange.requests.clearing import clear
 from exchange.requests.orders import use_up
-from exchange.settle import is_buried, settle, settle_all
+from exchange.settle import is_buried, settle
 from exchange.state.accounts import Account
 from exchange.state.market import Market
 from exchange.state.order import Order
@@ -82,10 +83,12 @@ def mass_cancel(market: Market, request: MassCancel) -> None:
     elif symbol and symbol not in market.books:
         reason = Reason("UNKNOWN_SYMBOL", (symbol,))
     else:
+        book = market.books.get(symbol)
         orders = [
             order
-            for order in cancellable_orders(account)
-            if (not symbol or order.book.symbol == symbol)
+            for order in account.live.values()
+            if order.cancellable
+            and (book is None or order.book is book)
             and (side is None or (side is Side.BUY) == (order.side.sign > 0))
         ]
     if account is not None:
@@ -94,19 +97,11 @@ def mass_cancel(market: Market, request: MassCancel) -> None:
         market.time, market.exec_id(), request.session, request.client_id,
         symbol, side, len(orders), reason,
     ))  # fmt: skip
-    cancel_all(market, orders, Reason("MASS_CANCEL", (request.client_id,)))
+    clear(market, orders, Reason("MASS_CANCEL", (request.client_id,)), False, request.most)
 
 
 def cancellable_orders(account: Account) -> list[Order]:
     return [order for order in account.live.values() if order.cancellable]
-
-
-def cancel_all(market: Market, orders: list[Order], reason: Reason) -> None:
-    """All go before any book is repriced, so none of them trades on the way out."""
-    by_id = {order.id: order for order in orders}
-    for order_id in sorted(by_id):
-        cancel(market, by_id[order_id], reason)
-    settle_all(market, [order.book for order in orders])
 
 
 def _why_gone(account: Account, client_id: str) -> Reason:

@@ -10,6 +10,7 @@ from exchange.messages.commands import (
     Bust,
     ClearSlow,
     Command,
+    ExpireAll,
     Halt,
     KillSwitch,
     ListInstrument,
@@ -26,7 +27,8 @@ from exchange.messages.settings import Rules, TapeFills
 from exchange.messages.units import WHOLE
 from exchange.pegs.quoter import switch_off
 from exchange.requests import listing, schedule
-from exchange.requests.cancels import cancel_all, cancellable_orders
+from exchange.requests.cancels import cancellable_orders
+from exchange.requests.clearing import clear
 from exchange.settle import settle, settle_all
 from exchange.state.accounts import Account
 from exchange.state.book import Book
@@ -64,13 +66,15 @@ def _check(market: Market, command: Command) -> None:
         _quoting_account(market, command.firm, market.book(command.symbol))
     elif isinstance(command, Halt | Resume | ClearSlow):
         market.book(command.symbol)
-    else:
+    elif not isinstance(command, ExpireAll):
         raise BadCommand(f"{type(command).__name__} is not a command")
 
 
 def _carry_out(market: Market, command: Command) -> None:
     if isinstance(command, StartDay):
         schedule.start_day(market, command.close)
+    elif isinstance(command, ExpireAll):
+        schedule.expire_all(market, command.most)
     elif isinstance(command, SetRules):
         _set_rules(market, command.rules)
     elif isinstance(command, ListInstrument):
@@ -142,7 +146,7 @@ def _kill_switch(market: Market, command: KillSwitch) -> None:
     if command.on:
         orders = [order for account in firm.accounts for order in cancellable_orders(account)]
         orders += [order for _, quoter in quoters for order in quoter.live_orders()]
-        cancel_all(market, orders, Reason("RISK_KILL_SWITCH", (firm.name,)))
+        clear(market, orders, Reason("RISK_KILL_SWITCH", (firm.name,)), False, command.most)
     else:
         settle_all(market, [book for book, _ in quoters])
 

@@ -6,12 +6,12 @@ from typing import Final
 
 from exchange.controls.halts import effective_trading, set_trading
 from exchange.controls.splits import apply_splits
-from exchange.matching.lifecycle import expire
 from exchange.messages.events import DayStarted, NbboChanged, Phase, PhaseChanged, Trading
 from exchange.messages.reasons import Reason
 from exchange.messages.terms import Lifetime
 from exchange.messages.units import DAY, HOUR, MINUTE
 from exchange.pixl.ending import end_on_time
+from exchange.requests.clearing import begin, clear, go_on
 from exchange.requests.listing import directory
 from exchange.settle import settle_all
 from exchange.state.alarms import Alarms
@@ -33,7 +33,7 @@ END: Final = 17 * HOUR
 def start_day(market: Market, close: int) -> None:
     midnight = market.time - market.time % DAY
     # Only a day that is started again before its end can still have orders.
-    _expire(market, _live_orders(market), Reason("EXPIRED.new_day"))
+    clear(market, _live_orders(market), Reason("EXPIRED.new_day"), True, 0, lambda books: None)
     for book in market.books.values():
         _reset(book, midnight != market.midnight and market.midnight >= 0)
         apply_splits(book, market.midnight if market.midnight >= 0 else midnight - DAY, midnight)
@@ -68,28 +68,42 @@ def phases_so_far(market: Market) -> list[PhaseChanged]:
     return [PhaseChanged(market.time, phase) for start, phase in starts if start <= market.time]
 
 
-def advance(market: Market, time: int) -> None:
-    while market.alarms.next <= time:
-        _ring(market)
+def advance(market: Market, time: int, most: int = 0) -> None:
+    """With `most` it may stop short, and then leaves a clearing for the next step."""
+    while market.clearing is not None or market.alarms.next <= time:
+        if 0 < most <= len(market.events):
+            if market.clearing is None:  # many alarms are due, each with little to do
+                begin(market, [], Reason("EXPIRED.time", (market.time,)), True)
+            return
+        if market.clearing is None:
+            _ring(market, most)
+        else:
+            go_on(market, most)
     if time > market.time:
         market.time = time
 
 
-def _ring(market: Market) -> None:
+def expire_all(market: Market, most: int) -> None:
+    clear(market, _live_orders(market), Reason("EXPIRED.new_day"), True, most)
+
+
+def _ring(market: Market, most: int) -> None:
     """Do all that is due at the next alarm's time, and only then reprice."""
     market.time = market.alarms.next
     alarm = market.alarms.pop()
-    orders = list(alarm.expiring.values())
-    touched = [order.book for order in orders]
-    _expire(market, orders, Reason("EXPIRED.time", (market.time,)))
-    for book in alarm.books:
-        _meet_deadlines(market, book)
-        touched += [book, *book.series]
-    phase, narrow = _period(market)
-    if phase is not market.phase or narrow != market.narrow:
-        _change_period(market, phase, narrow)
-        touched = list(market.books.values())
-    settle_all(market, touched)
+
+    def do_the_rest(touched: list[Book]) -> None:
+        for book in alarm.books:
+            _meet_deadlines(market, book)
+            touched += [book, *book.series]
+        phase, narrow = _period(market)
+        if phase is not market.phase or narrow != market.narrow:
+            _change_period(market, phase, narrow, most)
+        else:
+            settle_all(market, touched)
+
+    reason = Reason("EXPIRED.time", (market.time,))
+    clear(market, list(alarm.expiring.values()), reason, True, most, do_the_rest)
 
 
 def _phase_starts(market: Market) -> list[tuple[int, Phase]]:
@@ -107,17 +121,26 @@ def _period(market: Market) -> tuple[Phase, bool]:
     return passed[-1].phase if passed else Phase.CLOSED, narrow
 
 
-def _change_period(market: Market, phase: Phase, narrow: bool) -> None:
-    if phase is Phase.CLOSED:
-        _expire(market, _live_orders(market), Reason("EXPIRED.end", (market.time,)))
-    elif phase is Phase.AFTER_HOURS:
-        ending = [order for order in _live_orders(market) if not _outlasts_close(order)]
-        _expire(market, ending, Reason("EXPIRED.close", (market.time,)))
-    if phase is not market.phase:
-        market.events.append(PhaseChanged(market.time, phase))
+def _change_period(market: Market, phase: Phase, narrow: bool, most: int) -> None:
+    """The new period holds at once, and is announced when the old one's orders have gone."""
+    changed = phase is not market.phase
     market.phase, market.narrow = phase, narrow
     for book in market.books.values():
         book.wake_all = True
+
+    def announce(_: list[Book]) -> None:
+        if changed:
+            market.events.append(PhaseChanged(market.time, phase))
+        settle_all(market, list(market.books.values()))
+
+    ending: list[Order] = []
+    if phase is Phase.CLOSED:
+        ending = _live_orders(market)
+    elif phase is Phase.AFTER_HOURS:
+        for account in market.accounts.values():
+            ending += [order for order in account.live.values() if not _outlasts_close(order)]
+    why = "EXPIRED.end" if phase is Phase.CLOSED else "EXPIRED.close"
+    clear(market, ending, Reason(why, (market.time,)), True, most, announce)
 
 
 def _outlasts_close(order: Order) -> bool:
@@ -136,12 +159,6 @@ def _meet_deadlines(market: Market, book: Book) -> None:
 
 def _live_orders(market: Market) -> list[Order]:
     return [order for account in market.accounts.values() for order in account.live.values()]
-
-
-def _expire(market: Market, orders: list[Order], reason: Reason) -> None:
-    by_id = {order.id: order for order in orders}
-    for order_id in sorted(by_id):
-        expire(market, by_id[order_id], reason)
 
 
 def _reset(book: Book, next_day: bool) -> None:

@@ -14,6 +14,7 @@ from exchange.messages.settings import Rules
 from exchange.state.accounts import Account, Firm
 from exchange.state.alarms import Alarms
 from exchange.state.book import Book
+from exchange.state.clearing import Clearing
 from exchange.state.order import Order
 
 BUSTABLE_TRADES: Final = 1000
@@ -25,6 +26,7 @@ class Market:
         self.time = 0
         self.events: list[Event] = []
         self.alarms = Alarms()
+        self.clearing: Clearing | None = None  # one that a step has left unfinished
         self.rules = Rules()
 
         self.midnight = -1  # the trading day's; negative before the first

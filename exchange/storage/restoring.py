@@ -15,7 +15,9 @@ from exchange.messages.commands import AdvanceClock, BadCommand, Command
 from exchange.messages.events import Event, Trading
 from exchange.messages.terms import Kind, Side
 from exchange.pegs.midpoint import group_key
+from exchange.requests.clearing import begin
 from exchange.state.book import Book
+from exchange.state.clearing import Clearing
 from exchange.state.market import BUSTABLE_TRADES, Market
 from exchange.storage.reported import Reported, orders_in
 from exchange.storage.snapshot import ORDER_FIELDS, State, dump, load
@@ -44,7 +46,19 @@ def restore(state: State, entries: Iterable[tuple[int, Command, list[Event]]]) -
     for symbol in disturbed:
         _place_midpoints(exchange.market.books[symbol])
     _add_up_exposure(exchange.market, reported, traded if reported.same_day else Counter())
+    if rerun.market.clearing is not None:
+        _carry_over(rerun.market.clearing, exchange.market)
     return exchange
+
+
+def _carry_over(clearing: Clearing, market: Market) -> None:
+    """The record ends between two steps, and the orders that were left must still go."""
+    twins = [
+        market.accounts[order.request.session].live.get(order.request.client_id)
+        for order in clearing.orders
+    ]
+    begin(market, [twin for twin in twins if twin], clearing.reason, clearing.expires)
+    market.alarms.at(market.time)  # for a period that was to change next
 
 
 def _lay_books_over(state: State, reported: Reported) -> None:

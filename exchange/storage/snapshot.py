@@ -48,7 +48,10 @@ ORDER_FIELDS = (
 
 
 def dump(exchange: Exchange, seal: Callable[[object], object] = lambda value: value) -> State:
-    """`seal` gets each order and each batch of used ids, and may pack it to save memory."""
+    """`seal` gets each order and each batch of used ids, and may pack it to save memory.
+
+    An unfinished clearing is not kept.
+    """
     market = exchange.market
     accounts = list(market.accounts.values())
     return {

@@ -106,7 +106,7 @@ def command_in_words(command: Command) -> str:
 
 def _operation_in_words(command: Command) -> str:
     match command:
-        case commands.StartDay():
+        case commands.StartDay() | commands.ExpireAll():
             return "a new trading day started"
         case commands.Halt():
             return f"{command.symbol} was halted"

@@ -54,6 +54,7 @@ def test_a_row_spelled_out():
 
 def test_every_record_is_stored_field_by_field_and_read_back():
     records = [Refuse(NewOrder("S", "a", "XYZ", Side.BUY, 1), Reason("BAD_FIELD", ("why",)))]
+    records.append(commands.ExpireAll())
     for seed in range(16):
         for _, command, caused in play(seed, 400):
             records += [command, *caused]
