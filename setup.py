@@ -43,6 +43,9 @@ HOT = [
     "pegboard/journal/writer.py",
     "pegboard/sequencing/sequencer.py",
     "pegboard/play/intake.py",
+    "pegboard/play/player.py",
+    "pegboard/sequencing/agenda.py",
+    "pegboard/sequencing/driver.py",
     "pegboard/sequencing/timekeeper.py",
 ]
 UNCOMPILED = ("__init__.py", "native.py")

@@ -6,21 +6,21 @@ from collections.abc import Callable
 
 from exchange.messages.commands import Command
 from exchange.messages.view import MarketView
-from pegboard.sequencing.sequencer import Sequencer
-from pegboard.sequencing.timekeeper import Timekeeper
+from pegboard.sequencing.agenda import Agenda
 
 
 class TickIntake:
     """The tick port's host."""
 
-    def __init__(self, sequencer: Sequencer, timekeeper: Timekeeper) -> None:
+    def __init__(self, agenda: Agenda) -> None:
+        sequencer = agenda.sequencer
         self.view: MarketView = sequencer.view
         self.clock_mode = sequencer.clock.mode
         self.applied = 0
         self.late = 0  # behind a ticks clock, and so applied at its time
         self._sequencer = sequencer
         self._clock = sequencer.clock
-        self._timekeeper = timekeeper
+        self._agenda = agenda
 
     def now(self) -> int:
         return self._clock.now()
@@ -33,23 +33,19 @@ class TickIntake:
 
     def admits(self, command: Command, time: int | None) -> bool:
         """Ask just before `submit_tick`. If not, commit, and ask again in a later turn."""
-        return self._sequencer.has_time()
+        return self._agenda.catch_up(0 if time is None or self._clock.runs else time)
 
     def submit_tick(self, command: Command, time: int | None) -> None:
-        if time is not None:
-            self.reach(time)
+        """Under a clock that runs by itself, a tick's time means nothing here."""
+        clock = self._clock
+        if time is not None and not clock.runs:
+            if time > clock.time:
+                self._agenda.leap(time)
+            elif time < clock.time:
+                self.late += 1
         self._sequencer.submit(command)
         self.applied += 1
 
-    def reach(self, time: int) -> None:
-        """Under a clock that runs by itself, a tick's time means nothing here."""
-        clock = self._clock
-        if not clock.runs:
-            if time > clock.time:
-                self._timekeeper.advance(time)
-            elif time < clock.time:
-                self.late += 1
-
     def commit(self) -> None:
-        self._timekeeper.fire_timers()
+        self._agenda.fire_timers()
         self._sequencer.commit()

@@ -4,9 +4,10 @@ from __future__ import annotations
 
 import asyncio
 import math
-from collections.abc import Iterator
+from collections.abc import Callable
 from dataclasses import dataclass
 from itertools import islice
+from typing import Final, final
 
 import structlog
 
@@ -14,20 +15,20 @@ from exchange.messages.commands import AdvanceClock, BadCommand, ListInstrument,
 from exchange.messages.events import Event
 from exchange.messages.order_reports import Accepted, Rejected
 from exchange.messages.terms import Kind
-from exchange.messages.units import SECOND
-from marketdata.tape.playing.pacing import Pacer
-from marketdata.tape.tick import Tick, TickCommand
+from exchange.messages.units import DAY, NEVER, SECOND
+from marketdata.tape.tick import TickCommand
 from pegboard.config.tables import TapeTable
 from pegboard.play.away_markets import Market
 from pegboard.play.intake import TickIntake
-from pegboard.sequencing.sequencer import Sequencer
+from pegboard.sequencing.agenda import END, ROWS, Agenda
+from pegboard.time.clock import WALL
 
-PLAYED_NOTE = "tape_played"
-RELEASED_NOTE = "tape_released"
-_GRACE_SECONDS = 0.25  # lets the awaited session send the rest of its first orders
-_FLOW_SECONDS = 0.02
-_SKIPS_A_TURN = 500
-_REFUSALS_LOGGED = 10
+PLAYED_NOTE: Final = "tape_played"
+RELEASED_NOTE: Final = "tape_released"
+_GRACE_SECONDS: Final = 0.25  # lets the awaited session send the rest of its first orders
+_SKIPS_AT_ONCE: Final = 500
+_ROWS_BETWEEN_CHECKS: Final = 256
+_REFUSALS_LOGGED: Final = 10
 
 log = structlog.get_logger()
 
@@ -44,43 +45,64 @@ class TapeStatus:
     progress: float  # from 0 to 1
 
 
+@final
 class Player:
+    """The agenda's source of rows. A bad row raises TapeError from the agenda's turn.
+
+    A ticks clock takes the tape's times and its speed. Under a clock that runs by itself the
+    tape's times only space its rows.
+    """
+
     def __init__(
-        self, market: Market, table: TapeTable, speed: float, sequencer: Sequencer,
-        intake: TickIntake,
-    ) -> None:  # fmt: skip
+        self, market: Market, table: TapeTable, speed: float, agenda: Agenda, intake: TickIntake
+    ) -> None:
+        # Once the opening quotes stand, or the one that the tape is held at.
+        self.is_open = False
+        self.on_end: list[Callable[[], None]] = []
         self._market = market
         self._synthetic = not table.files
-        self._sequencer = sequencer
-        self._journal = sequencer.journal
+        self._agenda = agenda
+        self._sequencer = agenda.sequencer
+        self._clock = agenda.clock
+        self._journal = agenda.sequencer.journal
         self._intake = intake
         self._speed = speed
-        # Done once the opening quotes stand, or the one that the tape is held at.
-        self.opened: asyncio.Future[None] = asyncio.get_running_loop().create_future()
+        self._paused = False
         self._played: int = 0 if self._synthetic else self._journal.notes.get(PLAYED_NOTE, 0)
+        self._to_skip = self._played
         self._refused = 0
-        self._is_open = False
         self._finished = False
         self._listed: set[str] = set()
+        self._rows = iter(market)
+        self._next: TickCommand | None = None
         self._next_time = 0
-        self._release: asyncio.TimerHandle | None = None
+        self._last_time = -1
+        # The tape stood at `_set_to` when a clock that runs by itself read `_set_at`.
+        self._set_to = 0
+        self._set_at = 0
+        self._release: asyncio.Handle | None = None
         released = self._journal.notes.get(RELEASED_NOTE, False)
         self._waiting_for = "" if released else table.wait_for or ""
         self._holds_at_quote = table.paused or bool(self._waiting_for)
-        self._pacer = Pacer(math.inf if self._holds_at_quote else speed)
+        self._kept_back = False  # the rest of that quote's instant
+        self._slot = agenda.add(ROWS, self._act)
+        self._end = agenda.add(END, self._finish)
+        agenda.on_leap.append(self._on_leap)
         if self._waiting_for:
-            sequencer.listeners.append(self._listen)
+            self._sequencer.listeners.append(self._listen)
+        self._change(speed, False)
         if self._played:
             self._open()
+        self._slot.set(self._clock.time)
 
     def status(self) -> TapeStatus:
         return TapeStatus(
-            self._synthetic, self._pacer.speed, self._pacer.paused, self._waiting_for,
+            self._synthetic, self._speed, self._paused, self._waiting_for,
             self._finished, self._played, self._refused, self._market.progress(),
         )  # fmt: skip
 
     def pause(self) -> None:
-        self._pacer.pause()
+        self._change(self._speed, True)
 
     def go(self) -> None:
         if self._waiting_for:
@@ -90,32 +112,129 @@ class Player:
             self._journal.note(RELEASED_NOTE, True)
         if self._release is not None:
             self._release.cancel()
-        self._pacer.resume()
+        self._kept_back = False
+        self._change(self._speed, False)
 
     def set_speed(self, speed: float) -> None:
-        self._pacer.set_speed(speed)
+        self._change(speed, self._paused)
 
-    async def play(self) -> None:
-        """Raises TapeError at a bad row."""
-        ticks = iter(self._market)
-        for skipped in range(0, self._played, _SKIPS_A_TURN):
-            for _ in islice(ticks, min(_SKIPS_A_TURN, self._played - skipped)):
+    def _change(self, speed: float, paused: bool) -> None:
+        clock = self._clock
+        now = clock.now()
+        if clock.runs:
+            if self._speed == math.inf:
+                self._set_to = self._last_time
+            elif not self._paused:
+                played = min((now - self._set_at) * (self._speed / clock.speed), float(DAY))
+                self._set_to = min(self._set_to + int(played), self._next_time)
+            self._set_at = now
+        else:
+            if not self._finished:
+                clock.set_speed(math.inf if self._holds_at_quote else speed)
+            self._agenda.pause(paused)
+        self._speed, self._paused = speed, paused
+        if self._next is not None:
+            self._schedule()
+
+    def _on_leap(self) -> None:
+        if self._clock.runs and self._next is not None:
+            self._set_to, self._set_at = self._last_time, self._clock.time
+            self._schedule()
+
+    def _act(self) -> None:
+        command = self._next
+        if command is not None:
+            self._apply(self._next_time, command)
+        elif self._to_skip:
+            count = min(self._to_skip, _SKIPS_AT_ONCE)
+            self._to_skip -= count
+            for _ in islice(self._rows, count):
                 pass
-            await asyncio.sleep(0)
-        flow = asyncio.create_task(self._let_time_flow())
+            self._slot.set(self._clock.time)
+            return
+        row = next(self._rows, None)
+        if row is None:
+            self._next = None
+            self._close()
+            return
+        self._next_time, self._next = row
+        if not (self.is_open or self._holds_at_quote) and 0 < self._last_time < self._next_time:
+            self._open()
+        self._schedule()
+
+    def _schedule(self) -> None:
+        clock, time = self._clock, self._next_time
+        new_date = time // DAY != self._last_time // DAY  # the night takes no time
+        if not clock.runs:
+            if new_date or (self._played % _ROWS_BETWEEN_CHECKS == 1 and self._is_far_behind()):
+                clock.set_pace(time)
+            stays = self._paused and (self._kept_back or time < clock.time)
+            self._slot.set(NEVER if stays else time)
+            return
+        if new_date:
+            self._set_to, self._set_at = time, clock.time
+        ahead = 0 if self._holds_at_quote else time - self._set_to
+        if self._paused:
+            self._slot.set(NEVER)
+        elif self._speed == clock.speed and clock.mode != WALL:
+            self._slot.set(self._set_at + ahead)
+        else:
+            # A tape that is faster than the machine must not keep the clock back.
+            due = self._set_at + int(min(ahead * (clock.speed / self._speed), 365.0 * DAY))
+            self._slot.set(max(due, clock.pace()) if self.is_open else due)
+
+    def _is_far_behind(self) -> bool:
+        """As after a suspended laptop: it then goes on from where it is, rather than race."""
+        return self._clock.pace() - self._next_time > self._speed * SECOND
+
+    def _open(self) -> None:
+        self.is_open = True
+        if self._holds_at_quote:
+            self._holds_at_quote = False
+            self._kept_back = True
+            self._set_to, self._set_at = self._last_time, self._clock.time
+            self._change(self._speed, True)
+
+    def _apply(self, time: int, command: TickCommand) -> None:
         try:
-            await self._pacer.play(
-                self._announced(ticks), self._apply, self._end_turn, self._intake.admits
-            )
-        finally:
-            flow.cancel()
-        if self._market.closing_time > self._intake.now():
-            while not self._intake.admits(AdvanceClock(), self._market.closing_time):
-                await self._end_turn()
-            self._intake.submit_tick(AdvanceClock(), self._market.closing_time)
-            self._intake.commit()
-        self._finished = True
+            if command.symbol not in self._listed:
+                self._list(command.symbol)
+            self._intake.submit_tick(command, time)
+        except BadCommand as error:
+            self._refused += 1
+            if self._refused <= _REFUSALS_LOGGED:
+                log.warning("a tick was refused", tick=repr(command), cause=str(error))
+        self._last_time = time
+        self._played += 1
+        if not self._synthetic:
+            self._journal.note(PLAYED_NOTE, self._played)
+        if self._holds_at_quote and isinstance(command, Quote):
+            self._open()
+
+    def _list(self, symbol: str) -> None:
+        self._listed.add(symbol)
+        view = self._intake.view
+        if view.instrument(symbol) is None:
+            for instrument in self._market.instruments(symbol):
+                if view.instrument(instrument.symbol) is None:
+                    self._sequencer.submit(ListInstrument(instrument))
+
+    def _close(self) -> None:
         self._open()
+        self._slot.set(NEVER)
+        clock = self._clock
+        end = clock.time if clock.runs else max(self._market.closing_time, clock.time)
+        if not clock.runs:
+            clock.set_pace(end)
+        self._end.set(end)
+
+    def _finish(self) -> None:
+        clock = self._clock
+        if not clock.runs:
+            if clock.time > self._intake.view.now():
+                self._sequencer.submit(AdvanceClock())
+            clock.set_speed(0.0)
+        self._finished = True
         log.info(
             "the tape has ended, and the venue stays up",
             played=self._played,
@@ -123,50 +242,8 @@ class Player:
             late=self._intake.late,
             summary=self._market.summary(),
         )
-
-    async def _end_turn(self) -> None:
-        self._intake.commit()
-        await self._sequencer.turns.next()
-
-    def _announced(self, ticks: Iterator[Tick]) -> Iterator[Tick]:
-        for tick in ticks:
-            if not self._is_open and 0 < self._next_time < tick[0] and not self._holds_at_quote:
-                self._open()
-            self._next_time = tick[0]
-            yield tick
-
-    def _open(self) -> None:
-        if not self._is_open:
-            self._is_open = True
-            self.opened.set_result(None)
-        if self._holds_at_quote:
-            self._holds_at_quote = False
-            self._pacer.set_speed(self._speed)
-            self._pacer.pause()
-
-    def _apply(self, time: int, command: TickCommand) -> None:
-        try:
-            if command.symbol not in self._listed:
-                self._list(command.symbol, time)
-            self._intake.submit_tick(command, time)
-        except BadCommand as error:
-            self._refused += 1
-            if self._refused <= _REFUSALS_LOGGED:
-                log.warning("a tick was refused", tick=repr(command), cause=str(error))
-        self._played += 1
-        if not self._synthetic:
-            self._journal.note(PLAYED_NOTE, self._played)
-        if self._holds_at_quote and isinstance(command, Quote):
-            self._open()
-
-    def _list(self, symbol: str, time: int) -> None:
-        self._listed.add(symbol)
-        view = self._intake.view
-        if view.instrument(symbol) is None:
-            self._intake.reach(max(time, self._intake.now()))
-            for instrument in self._market.instruments(symbol):
-                if view.instrument(instrument.symbol) is None:
-                    self._sequencer.submit(ListInstrument(instrument))
+        for callback in self.on_end:
+            callback()
 
     def _listen(self, events: list[Event]) -> None:
         if self._release is None and any(map(self._is_awaited, events)):
@@ -178,14 +255,3 @@ class Player:
             and event.order.session == self._waiting_for
             and event.order.kind is not Kind.QUOTER
         )
-
-    async def _let_time_flow(self) -> None:
-        """Between two ticks of a paced tape the ticks clock runs on, so timers are not late."""
-        clock, pacer = self._sequencer.clock, self._pacer
-        while not clock.runs:
-            played = self._played
-            await asyncio.sleep(_FLOW_SECONDS)
-            if played == self._played and not pacer.paused and pacer.speed != math.inf:
-                step = int(min(_FLOW_SECONDS * pacer.speed, 86_400) * SECOND)
-                clock.move_to(min(clock.time + step, self._next_time, clock.limit - 1))
-                self._intake.commit()

@@ -1,23 +1,18 @@
-"""Moves the clock, fires the core's timers when they are due, and changes the day."""
+"""Moves the clock past the end of a day, and changes the day."""
 
 from __future__ import annotations
 
-import asyncio
 from collections.abc import Callable
 
 import structlog
 
 from exchange.messages.commands import AdvanceClock
-from exchange.messages.eastern import to_date
+from exchange.messages.eastern import LAST_TIME, to_date
 from exchange.messages.units import DAY
 from pegboard.sequencing.sequencer import Sequencer
 from pegboard.time import hours
 from pegboard.time.calendar import why_closed
 from pegboard.time.clock import SIMULATED
-
-# Event loops round shorter waits down to none, and a suspended machine makes longer ones late.
-_SHORTEST_WAIT_SECONDS = 0.001
-_LONGEST_WAIT_SECONDS = 1.0
 
 log = structlog.get_logger()
 
@@ -37,18 +32,7 @@ class Timekeeper:
         self._regular_only = regular_hours_only
         self._end_day = end_day
         self._begin_day = begin_day
-        self._alarm: asyncio.TimerHandle | None = None
         self._set(self._clock.time)
-
-    def start(self) -> None:
-        if self._clock.runs:
-            self._sequencer.on_earlier_timer = self._set_alarm
-            self._ring()
-
-    def stop(self) -> None:
-        self._sequencer.on_earlier_timer = None
-        if self._alarm is not None:
-            self._alarm.cancel()
 
     def advance(self, time: int) -> None:
         """Take the clock to `time`, unless it is past it. The next command fires the timers."""
@@ -71,40 +55,19 @@ class Timekeeper:
         else:
             self._begin_day()
 
-    def jump(self, time: int) -> None:
-        """The operator's move, with all that it brings about."""
-        self.advance(time)
-        self._sequencer.submit(AdvanceClock())
-        self._sequencer.commit()
-        if self._clock.runs:
-            self._set_alarm()
-
-    def fire_timers(self) -> None:
-        if self._sequencer.exchange.next_timer() <= self._clock.now():
-            self._sequencer.submit(AdvanceClock())
+    def pass_night(self) -> None:
+        """A clock that runs by itself has come to its limit."""
+        clock = self._clock
+        if clock.mode == SIMULATED:
+            self.advance(hours.next_opening(clock.time, self._regular_only))
+        else:
+            self.advance(max(clock.pace(), clock.limit))
 
     def _set(self, time: int) -> None:
         self._clock.move_to(time)
-        if self._clock.mode == SIMULATED:
+        if time >= LAST_TIME - 1:
+            self._clock.limit = LAST_TIME
+        elif self._clock.mode == SIMULATED:
             self._clock.limit = hours.skips_at(time, self._regular_only)
         else:
             self._clock.limit = hours.midnight_after(time)
-
-    def _ring(self) -> None:
-        time = self._clock.unlimited()
-        if time >= self._clock.limit:
-            if self._clock.mode == SIMULATED:
-                time = hours.next_opening(self._clock.time, self._regular_only)
-            self.advance(time)
-        self.fire_timers()
-        self._sequencer.commit()
-        self._set_alarm()
-
-    def _set_alarm(self) -> None:
-        if self._alarm is not None:
-            self._alarm.cancel()
-        due = min(self._sequencer.exchange.next_timer(), self._clock.limit)
-        self._sequencer.alarm = due
-        wait = max(self._clock.seconds_until(due), _SHORTEST_WAIT_SECONDS)
-        loop = asyncio.get_running_loop()
-        self._alarm = loop.call_later(min(wait, _LONGEST_WAIT_SECONDS), self._ring)

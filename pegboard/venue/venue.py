@@ -7,7 +7,7 @@ from collections.abc import Callable, Coroutine
 from contextlib import AsyncExitStack
 from typing import Any
 
-from exchange.messages.commands import BadCommand, Command, ListInstrument, Register
+from exchange.messages.commands import AdvanceClock, BadCommand, Command, ListInstrument, Register
 from exchange.messages.eastern import format_time
 from exchange.messages.events import Event
 from exchange.messages.view import MarketView
@@ -21,6 +21,8 @@ from pegboard.play.away_markets import SyntheticMarket
 from pegboard.play.intake import TickIntake
 from pegboard.play.player import Player
 from pegboard.play.residents import Residents
+from pegboard.sequencing.agenda import Agenda
+from pegboard.sequencing.driver import Driver
 from pegboard.sequencing.rollover import Rollover
 from pegboard.sequencing.sequencer import Listener, Sequencer
 from pegboard.sequencing.timekeeper import Timekeeper
@@ -68,17 +70,31 @@ class Venue:
         self.sequencer.add_outlet(self.gateway)
         self.sequencer.add_outlet(self.feed)
         self.rollover = Rollover(self.storage, self.sequencer, self.feed)
-        self._timekeeper = Timekeeper(
+        timekeeper = Timekeeper(
             self.sequencer, config.clock.regular_hours_only, self.rollover.end, self.rollover.begin
         )
-        self.ticks = TickIntake(self.sequencer, self._timekeeper)
+        self.agenda = Agenda(self.sequencer, timekeeper)
+        self._driver = Driver(self.agenda, self._fail)
+        self.ticks = TickIntake(self.agenda)
         self._synthetic = SyntheticMarket(self.ticks, config.tape.seed)
         self.rollover.on_begin.append(self._synthetic.refresh)
         self.player: Player | None = None
 
+    def open(self) -> None:
+        """Begins or resumes the day, and puts its sources on the agenda. `start` does this too.
+
+        With no ports and no waiting: a tape at "max", and `agenda.take_turn()` while it is true.
+        """
+        self._open_day()
+        table, tape = self.config.tape, self._start.tape
+        if tape is not None or table.synthetic:
+            market = self._synthetic if tape is None else tape
+            speed = table.speed or self.config.clock.speed
+            self.player = Player(market, table, speed, self.agenda, self.ticks)
+
     async def start(self, http: HttpPort | None = None) -> None:
         """`http` is needed if the config names that port, and closes with the venue."""
-        self._open_day()
+        self.open()
         await self._start_market()
         if self.storage.durable:
             self._run(self._take_snapshots())
@@ -93,7 +109,7 @@ class Venue:
             self.stopping.set_result(None)
 
     async def close(self) -> None:
-        self._timekeeper.stop()
+        self._driver.stop()
         for task in self._tasks:
             task.cancel()
         await asyncio.gather(*self._tasks, return_exceptions=True)
@@ -131,7 +147,8 @@ class Venue:
             raise BadCommand("the wall clock cannot be moved")
         if time < self.clock.now():
             raise BadCommand(f"the clock is at {format_time(self.clock.time)}, and cannot go back")
-        self._timekeeper.jump(time)
+        self.agenda.leap(time)
+        self.act(AdvanceClock())
 
     def tape(self) -> Player:
         """For `pause`, `go`, `set_speed` and `status`."""
@@ -190,17 +207,15 @@ class Venue:
                 self.rollover.snapshots.take_now()
             self.gateway.cancel_for_absent()
         self._is_open = True
-        self._timekeeper.start()
 
     async def _start_market(self) -> None:
-        table, tape = self.config.tape, self._start.tape
-        if tape is not None or table.synthetic:
-            market = self._synthetic if tape is None else tape
-            speed = table.speed or self.config.clock.speed
-            self.player = Player(market, table, speed, self.sequencer, self.ticks)
-            self._run(self.player.play())
-            first = (self.player.opened, self.stopping)
-            await asyncio.wait(first, return_when=asyncio.FIRST_COMPLETED)
+        """The ports open on the opening quotes, or wherever the agenda first has to wait."""
+        self._driver.start()
+        player, agenda = self.player, self.agenda
+        while player and not (player.is_open or self.stopping.done()):
+            if self.clock.held and agenda.next_time() > self.clock.time:
+                break
+            await self.sequencer.turns.next()
         if self.config.residents.enabled:
             self._run(Residents(self.sequencer, self.config.residents.seed).trade())
 
@@ -215,5 +230,9 @@ class Venue:
         self._tasks[-1].add_done_callback(self._task_ended)
 
     def _task_ended(self, task: asyncio.Task[None]) -> None:
-        if not task.cancelled() and (error := task.exception()) and not self.stopping.done():
+        if not task.cancelled() and (error := task.exception()):
+            self._fail(error)
+
+    def _fail(self, error: BaseException) -> None:
+        if not self.stopping.done():
             self.stopping.set_exception(error)

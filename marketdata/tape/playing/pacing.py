@@ -12,7 +12,7 @@ from typing import Final
 from exchange.messages.units import DAY, SECOND
 from marketdata.tape.tick import Tick, TickCommand
 
-# The longest that a batch keeps the event loop, unless its receiver says when to stop.
+# The longest that a batch keeps the event loop.
 _TURN_SECONDS: Final = 0.002
 _LONGEST_NAP_SECONDS: Final = 3600.0
 
@@ -60,12 +60,10 @@ class Pacer:
         ticks: Iterable[Tick],
         apply: Callable[[int, TickCommand], object],
         commit: Callable[[], Awaitable[None] | None],
-        admits: Callable[[TickCommand, int], bool] | None = None,
     ) -> None:
         """Call `apply` for each tick when it is due, and `commit` after each batch.
 
-        A tick that `admits` turns down ends the batch, and is offered again. The night between
-        two dates takes no time.
+        The night between two dates takes no time.
         """
         turn_ends = perf_counter() + _TURN_SECONDS
         try:
@@ -73,13 +71,10 @@ class Pacer:
                 now = perf_counter()
                 if time // DAY != self._played // DAY:
                     self._time, self._wall = time, now
-                if self.paused or self._due(time) > now or (now >= turn_ends and not admits):
+                if self.paused or self._due(time) > now or now >= turn_ends:
                     await _finish(commit())
                     await self._wait_for(time)
                     turn_ends = perf_counter() + _TURN_SECONDS
-                while admits and not admits(command, time):
-                    await _finish(commit())
-                    await self._wait_for(time)
                 self._played = time
                 apply(time, command)
         except ValueError:
