@@ -2,6 +2,7 @@
 
 The story is `[clock, entries, notes]`, and an entry `[time, command, events]`. A part is the
 messages that one FIX session or the feed was sent, behind a link to that stream's last part.
+The seal comes last, but not in what the first release wrote.
 """
 
 from __future__ import annotations
@@ -15,12 +16,14 @@ from msgspec import Raw
 from exchange.messages.commands import Command
 from exchange.messages.events import Event
 from exchange.storage.stored_form import from_row
-from pegboard.journal.packing import shaped, unpack
+from pegboard.journal.packing import fills, shaped, unpack
 
 STORY_HEADER: Final = Struct("<I")  # length
 PART_HEADER: Final = Struct("<QQI")  # the last part's position, the first number, length
 STORY_HEADER_BYTES: Final = 4
 PART_HEADER_BYTES: Final = 20
+# Shows that a write was finished, wherever damage has moved it to. No FIX message can hold it.
+SEAL: Final = b"\xc1\x01END\x01"
 
 Entry = tuple[int, Command, list[Event]]
 
@@ -59,7 +62,10 @@ class Commit:
     def parts(self) -> list[Part]:
         parts: list[Part] = []
         offset = self._story_end
-        while offset < len(self._payload):
+        while (
+            offset < len(self._payload)
+            and self._payload[offset : offset + PART_HEADER_BYTES] != SEAL
+        ):
             try:
                 previous, first, length = PART_HEADER.unpack_from(self._payload, offset)
             except StructError:
@@ -68,6 +74,18 @@ class Commit:
             parts.append(Part(offset, previous, first, self._payload[body : body + length]))
             offset = body + length
         return parts
+
+
+def begins_a_commit(start: bytes, length: int) -> bool:
+    """Whether a commit's payload of `length` bytes could begin so."""
+    offset, header = 0, STORY_HEADER_BYTES
+    while offset + header <= len(start):
+        body = offset + header
+        offset = body + int.from_bytes(start[body - 4 : body], "little")
+        if offset > length or not fills(start[body:offset], offset - body):
+            return False
+        header = PART_HEADER_BYTES
+    return True
 
 
 def read_entry(packed: bytes) -> Entry:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import os
 import sys
+from itertools import count
 from pathlib import Path
 
 from pegboard.journal.lock import lock
@@ -12,6 +13,7 @@ from pegboard.journal.writer import Journal
 
 _APPEND = os.O_WRONLY | os.O_APPEND | getattr(os, "O_BINARY", 0)
 UNFINISHED = ".unfinished"
+_TORN = ".torn"
 
 
 def sync(path: Path) -> None:
@@ -33,7 +35,7 @@ class DataFolder:
         self._journal = journal
         self._days_kept = days_kept
         self._durable = durable  # false for a temporary folder, which no restart will read
-        self._lock = lock(path)
+        self._locks = lock(path)
         self._descriptor = -1
         self.days = recorded_days(path)
         for day in self.days:
@@ -43,12 +45,15 @@ class DataFolder:
     def today(self) -> RecordedDay:
         return self.days[-1]
 
-    def resume(self, length: int) -> None:
-        """Go on with the last day, cut to its whole records."""
+    def resume(self, length: int) -> Path | None:
+        """Go on with the last day, cut to its whole records. Where the rest is kept, if any."""
         self._sweep()
+        kept = None
         if self.today.path.stat().st_size > length:
+            kept = self._keep_tail(length)
             os.truncate(self.today.path, length)
         self._append_to(self.today.path, length)
+        return kept
 
     def begin_day(self, date: str, opening: State) -> None:
         """The journal stays under another name until `finish_beginning`.
@@ -79,7 +84,19 @@ class DataFolder:
     def close(self) -> None:
         self._close_journal()
         self._journal.sent_parts.close()
-        os.close(self._lock)
+        for descriptor in self._locks:
+            os.close(descriptor)
+
+    def _keep_tail(self, start: int) -> Path:
+        journal = self.today.path
+        names = (journal.with_suffix(f".{start}-{number}{_TORN}") for number in count(1))
+        kept = next(name for name in names if not name.exists())
+        with journal.open("rb") as file:
+            file.seek(start)
+            kept.write_bytes(file.read())
+        sync(kept)
+        sync(self.path)
+        return kept
 
     def _unfinished(self) -> Path:
         return self.today.path.with_suffix(".journal" + UNFINISHED)
@@ -103,4 +120,5 @@ class DataFolder:
         while self._days_kept and len(self.days) > self._days_kept:
             day = self.days.pop(0)
             self._journal.sent_parts.remove(day.number)
-            day.path.unlink(missing_ok=True)
+            for path in (*self.path.glob(f"{day.path.stem}.*{_TORN}"), day.path):
+                path.unlink(missing_ok=True)

@@ -26,19 +26,37 @@ else:
         fcntl.flock(descriptor, fcntl.LOCK_EX | fcntl.LOCK_NB)
 
 
-def lock(folder: Path) -> int:
-    """Makes the folder if need be. Close the descriptor to unlock it."""
+def lock(folder: Path) -> list[int]:
+    """Makes the folder if need be. Close the descriptors to unlock it.
+
+    The folder itself is locked, since a file in it can be deleted. Its file `lock` is too, for
+    Windows, for network file systems that lock no folder, and to keep out earlier releases.
+    """
+    held: list[int] = []
     try:
         folder.mkdir(mode=0o700, parents=True, exist_ok=True)
-        descriptor = os.open(folder / "lock", os.O_RDWR | os.O_CREAT, 0o644)
-    except OSError as error:
-        raise FolderError(f"cannot use {folder} as the data folder: {error.strerror}") from None
+        if sys.platform != "win32":
+            held.append(os.open(folder, os.O_RDONLY))
+            _wait_for(held[-1], BlockingIOError, folder)
+        held.append(os.open(folder / "lock", os.O_RDWR | os.O_CREAT, 0o644))
+        _wait_for(held[-1], OSError, folder)
+    except (OSError, FolderError) as error:
+        for descriptor in held:
+            os.close(descriptor)
+        if isinstance(error, OSError):
+            raise FolderError(f"cannot use {folder} as the data folder: {error.strerror}") from None
+        raise
+    return held
+
+
+def _wait_for(descriptor: int, taken: type[OSError], folder: Path) -> None:
+    """An error other than `taken` means that this kind of thing cannot be locked here."""
     for _ in range(_TRIES):
         try:
             _take(descriptor)
-        except OSError:
-            time.sleep(_PAUSE_SECONDS)
-        else:
-            return descriptor
-    os.close(descriptor)
+        except OSError as error:
+            if isinstance(error, taken):
+                time.sleep(_PAUSE_SECONDS)
+                continue
+        return
     raise FolderError(f"the data folder {folder} is in use by another Pegboard process")

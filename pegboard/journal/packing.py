@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from typing import Any, Final
 
+from msgspec import Raw
 from msgspec.msgpack import Decoder, Encoder, Ext
 
 _BIG_INTEGER: Final = 1
@@ -48,6 +49,15 @@ def unpack(data: Any, decode: Any = None) -> Any:
         return (decode or _decode)(data)
     except (RecursionError, TypeError) as error:
         raise ValueError(f"not a stored value: {error}") from None
+
+
+def fills(start: bytes, length: int) -> bool:
+    """Whether one value of `length` bytes could begin so."""
+    try:
+        unpack(start, shaped(Raw))
+    except ValueError as error:
+        return len(start) < length and "truncated" in str(error)
+    return len(start) == length
 
 
 def shaped(shape: object) -> Any:

@@ -41,15 +41,18 @@ class Storage:
         try:
             if found.stale_snapshot:
                 today.snapshot_path.unlink()
-            self.folder.resume(found.length)
+            kept = self.folder.resume(found.length)
         except OSError as error:
-            raise FolderError(f"cannot write {error.filename}: {error.strerror}") from None
+            raise FolderError(
+                f"cannot write {error.filename or today.path}: {error.strerror}"
+            ) from None
         if found.torn_bytes or found.stale_snapshot:
             log.warning(
                 "dropped a torn last record",
                 journal=str(today.path),
                 at_byte=found.length,
                 bytes=found.torn_bytes,
+                kept_in=kept and str(kept),
             )
         if found.difference is not None:
             log.warning(

@@ -10,7 +10,7 @@ from msgspec import Raw
 from exchange.messages.commands import Command
 from exchange.messages.events import Event
 from exchange.storage.stored_form import to_row
-from pegboard.journal.commits import STORY_HEADER
+from pegboard.journal.commits import SEAL, STORY_HEADER
 from pegboard.journal.packing import pack
 from pegboard.journal.recorded_days import State
 from pegboard.journal.records import HEADER_BYTES, frame
@@ -89,6 +89,7 @@ class Journal:
             pieces.append(part)
             position += len(part)
         self._touched.clear()
+        pieces.append(SEAL)
         record = frame(b"".join(pieces), self.offset)
         written = _write(self._descriptor, record)
         while written < len(record):

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
+from hashlib import file_digest
 from pathlib import Path
 from typing import Protocol
 
@@ -32,7 +33,19 @@ def fingerprint(files: Sequence[Path], options: TapeOptions) -> dict[str, str]:
     """Tells a restart whether this is the tape that was playing."""
     usual = vars(TapeOptions())
     given = {name: str(value) for name, value in vars(options).items() if value != usual[name]}
-    return given | {"files": ", ".join(f"{file.name} ({file.stat().st_size})" for file in files)}
+    given["files"] = ", ".join(f"{file.name} ({file.stat().st_size})" for file in files)
+    given["contents"] = " ".join(_digest(file) for file in files if file.is_file())
+    return given
+
+
+def is_same_tape(mark: dict[str, str], stored: dict[str, str]) -> bool:
+    """The first release stored no contents."""
+    return {"contents": mark["contents"]} | stored == mark
+
+
+def _digest(path: Path) -> str:
+    with path.open("rb") as file:
+        return file_digest(file, "sha256").hexdigest()
 
 
 class SyntheticMarket:

@@ -20,6 +20,7 @@ from pegboard.build import is_compiled
 from pegboard.config.load import ConfigError
 from pegboard.config.tables import Config
 from pegboard.http.server import HttpServer
+from pegboard.journal.records import FolderError
 from pegboard.venue.venue import Venue
 
 # Young collections stay short. A full one would walk every resting order, so it waits for
@@ -53,7 +54,7 @@ async def _serve(
             _withdraw(ready_file)
             venue.release()
         finally:
-            os._exit(1)
+            os._exit(2 if isinstance(error, FolderError) else 1)
 
     _stop_on_signals(_interrupt)
     gc.freeze()
@@ -138,7 +139,9 @@ def _withdraw(path: Path | None) -> None:
 
 def _log_failure(error: Exception, folder: Path) -> None:
     after = "nothing more is acknowledged, and all that was is in the journal"
-    if isinstance(error, OSError):
+    if isinstance(error, FolderError):
+        log.critical(f"{error}; nothing more is acknowledged or resent")
+    elif isinstance(error, OSError):
         log.critical(f"cannot write the journal: {error.strerror}; {after}", data_dir=str(folder))
     else:
         log.critical(f"a fault in the venue itself stops it; {after}", exc_info=error)

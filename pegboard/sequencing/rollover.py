@@ -32,6 +32,7 @@ class Rollover:
         self._sequencer = sequencer
         self._feed = feed
         self.snapshots = Snapshots(storage.folder, storage.journal, self._state)
+        storage.journal.sent_parts.on_damage = sequencer.fail
         self.on_begin: list[Callable[[], None]] = []
 
     def resume(self) -> None:

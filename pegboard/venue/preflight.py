@@ -18,7 +18,7 @@ from pegboard.config.load import ConfigError
 from pegboard.config.tables import Config
 from pegboard.journal.recovery import Recovered
 from pegboard.journal.storage import Storage
-from pegboard.play.away_markets import fingerprint
+from pegboard.play.away_markets import fingerprint, is_same_tape
 from pegboard.play.player import PLAYED_NOTE, RELEASED_NOTE
 from pegboard.time.calendar import is_trading_day, latest_trading_day, why_closed
 from pegboard.time.clock import SIMULATED, TICKS, WALL, Clock
@@ -53,12 +53,15 @@ def prepare(config: Config, storage: Storage) -> Start:
     try:
         setup = reconcile.changes(config, stored, view)
         tape = _open_tape(config, view) if config.tape.files else None
-        if tape is not None:
+        if tape is not None and storage.durable:
             mark = fingerprint(config.tape.files, config.tape.options())
-            if mark != stored.get(_TAPE_NOTE):
+            notes[_TAPE_NOTE] = mark
+            if not is_same_tape(mark, stored.get(_TAPE_NOTE, {})):
                 if recovered and config.clock_mode == TICKS:
                     reconcile.check_new_tape(tape.first_time, recovered.clock)
-                notes = {_TAPE_NOTE: mark, PLAYED_NOTE: 0, RELEASED_NOTE: False}
+                if _TAPE_NOTE in stored:
+                    log.info("this is not the tape that was playing, so it plays from its start")
+                notes |= {PLAYED_NOTE: 0, RELEASED_NOTE: False}
     except reconcile.Contradiction as error:
         raise contradicted(storage, error) from None
     time = recovered.clock if recovered else _first_time(config, tape)

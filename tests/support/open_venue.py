@@ -48,3 +48,13 @@ def everything(venue):
     ]
     market = (view.rules(), view.participants(), view.firms(), view.orders(), view.auctions())
     return venue.clock.now(), view.phase(), books, market, view.obligations()
+
+
+def files_in(folder):
+    return {path.name: path.read_bytes() for path in folder.iterdir()}
+
+
+def rewrite(path, data):
+    """In place: a file system flushes a file that is emptied first, which is slow."""
+    with path.open("r+b") as file:
+        file.truncate(file.write(data))

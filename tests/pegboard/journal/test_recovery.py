@@ -10,7 +10,7 @@ from click.testing import CliRunner
 from exchange.messages.commands import NewOrder, Quote, SetRules
 from exchange.messages.settings import Rules
 from exchange.messages.terms import Kind, Side
-from open_venue import at, everything, open_venue
+from open_venue import at, everything, files_in, open_venue, rewrite
 from pegboard.cli.main import main
 from pegboard.journal import snapshots
 from pegboard.journal.packing import pack
@@ -24,10 +24,6 @@ def buy(client_id):
 
 def live_ids(venue):
     return [each.order.client_id for each in venue.view.orders()]
-
-
-def files_in(folder):
-    return {path.name: path.read_bytes() for path in folder.iterdir()}
 
 
 async def record(folder, crash=True):
@@ -52,11 +48,12 @@ async def test_a_last_record_cut_at_any_byte_is_dropped(tmp_path):
     journal = await record(tmp_path)
     whole, last = journal.read_bytes(), list(read_records(journal))[-1][0]
     for length in range(last, len(whole)):
-        journal.write_bytes(whole[:length])
+        rewrite(journal, whole[:length])
         assert list(read_records(journal))[-1][0] < last
     async with open_venue(tmp_path, crash=True) as venue:
         assert live_ids(venue) == ["a", "b"]
         venue.act(buy("d"))
+    assert [path.read_bytes() for path in tmp_path.glob("*.torn")] == [whole[last:-1]]
     async with open_venue(tmp_path) as venue:
         assert live_ids(venue) == ["a", "b", "d"]
 
@@ -81,7 +78,7 @@ async def test_any_changed_byte_before_the_last_record_is_damage(tmp_path):
     journal = await record(tmp_path)
     whole, last = journal.read_bytes(), list(read_records(journal))[-1][0]
     for place in range(last):
-        journal.write_bytes(whole[:place] + bytes([whole[place] ^ 0x40]) + whole[place + 1 :])
+        rewrite(journal, whole[:place] + bytes([whole[place] ^ 0x40]) + whole[place + 1 :])
         with pytest.raises(FolderError, match="is damaged at byte"):
             list(read_records(journal))
     await assert_refused(tmp_path, "07-11.journal is damaged at byte .* fails its checksum")
