@@ -51,6 +51,15 @@ class Host(Protocol):
     def later(self, resume: Callable[[], None]) -> None:
         """Call `resume` for another turn, once the other sources have had theirs."""
 
+    def is_clear(self) -> bool:
+        """False while many orders are ending, a step at a time. A command then stalls everybody,
+        unless it is one that the host `lets_by`."""
+
+    def lets_by(self, command: Command) -> bool: ...
+
+    def holds_up(self, comp_id: str) -> bool:
+        """Whether this session's own orders are being cancelled so."""
+
     def submit(self, command: Command) -> None:
         """Apply a command now. Its events reach `Gateway.publish` before this returns."""
 

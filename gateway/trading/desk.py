@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import Final, final
 
-from exchange.messages.commands import Cancel, CancelOnDisconnect, Command, MassCancel, Refuse
+from exchange.messages.commands import STEP, Cancel, CancelOnDisconnect, Command, MassCancel, Refuse
 from exchange.messages.events import (
     AuctionEnded,
     AuctionStarted,
@@ -29,6 +29,7 @@ from gateway.trading.values import SIDES, Unfit, contradiction, not_offered
 
 _FAULT: Final = Reason("FAULT_ON_REQUEST.fix", ("the operator asked for this order's rejection",))
 _TRADING: Final = ("D", "F", "G", "q", "s")
+_NEED_NO_BOOK: Final = ("0", "1", "2", "3", "4", "5", "A", "j", "x")
 _NO_REQUEST: Final[Fields] = {}
 
 
@@ -39,11 +40,23 @@ class Desk:
         self.mischief: dict[str, Mischief] = {}
         self.closing = False  # the venue's own stop is no client's disconnect
         self._host = host
+        self._to_cancel: dict[str, Session] = {}  # disconnected while other orders were ending
         self._translator = Translator(host)
         self._market_data = MarketData(host)
 
     def admits(self, session: Session, message: Message | None) -> bool:
-        return self._host.has_time()
+        host, name = self._host, session.comp_id
+        if not host.has_time() or (self._to_cancel and name in self._to_cancel):
+            return False
+        if host.is_clear():
+            return True
+        if host.holds_up(name):
+            return False
+        if message is None or message.msg_type in _NEED_NO_BOOK:
+            return True
+        if message.msg_type == "D":
+            return host.lets_by(self._translator.new_order(name, message.fields))
+        return message.msg_type == "F" and host.lets_by(self._cancel(name, message.fields))
 
     def on_message(self, session: Session, message: Message) -> None:
         self.reporter.request = message.fields
@@ -57,14 +70,27 @@ class Desk:
     def on_disconnect(self, session: Session) -> None:
         self._market_data.forget(session)
         if not self.closing:
-            self.cancel_if_asked(session)
+            self.cancel_if_asked(session, STEP)
 
-    def cancel_if_asked(self, session: Session) -> None:
+    def cancel_if_asked(self, session: Session, most: int = 0) -> None:
         name = session.comp_id
         settings = session.settings
         wanted = settings.cancel_on_disconnect and not settings.drop_copy
-        if wanted and self._host.view.orders("", name, 1):
-            self._host.submit(CancelOnDisconnect(name))
+        if not (wanted and self._host.view.orders("", name, 1)):
+            return
+        if not most or self._host.is_clear():
+            self._host.submit(CancelOnDisconnect(name, most))
+            return
+        if not self._to_cancel:
+            self._host.later(self._cancel_put_off)
+        self._to_cancel[name] = session
+
+    def _cancel_put_off(self) -> None:
+        sessions, self._to_cancel = self._to_cancel, {}
+        if not self.closing:  # or else the next start does it
+            for session in sessions.values():
+                self.cancel_if_asked(session, STEP)
+            self._host.commit()
 
     def publish(self, events: list[Event]) -> None:
         reporter = self.reporter
@@ -167,7 +193,7 @@ class Desk:
             event = MassCancelled(now, 0, name, fields[11], "", None, 0, unfit.reason)
             self.reporter.mass_cancelled(event)
         else:
-            self._host.submit(MassCancel(name, fields[11], symbol, side))
+            self._host.submit(MassCancel(name, fields[11], symbol, side, STEP))
 
     def _scope(self, fields: Fields) -> tuple[str, Side | None]:
         """The symbol and the side that a cancel is limited to."""

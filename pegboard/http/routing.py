@@ -86,11 +86,12 @@ class Route:
 
     async def answer(self, venue: Venue, path: Mapping[str, str], given: Mapping[str, Any]) -> Any:
         asked = self._check(path, given)
+        await venue.turn(to_act=self.method != "GET")
         try:
             answer = self.handler(venue, asked)
+            return await answer if isawaitable(answer) else answer
         except BadCommand as error:
             raise Refusal(HTTPStatus.CONFLICT, self._blamed(str(error)), str(error)) from None
-        return await answer if isawaitable(answer) else answer
 
     def _check(self, path: Mapping[str, str], given: Mapping[str, Any]) -> Table:
         for field in path.keys() & given.keys():

@@ -44,7 +44,7 @@ class Residents:
         self._move_in()
         steps = 0
         while True:
-            if self._view.phase() is Phase.REGULAR:
+            if self._sequencer.is_clear() and self._view.phase() is Phase.REGULAR:
                 if steps == 0:
                     for symbol in self._stocks:
                         self._stand(self._view.book(symbol))

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable
 from typing import Final, final
 
-from exchange.messages.commands import AdvanceClock
+from exchange.messages.commands import STEP, AdvanceClock
 from exchange.messages.eastern import LAST_TIME
 from exchange.messages.units import NEVER
 from pegboard.sequencing.sequencer import Sequencer
@@ -57,6 +57,8 @@ class Agenda:
         self._timekeeper = timekeeper
         self._timers = Slot(self, 0, self.fire_timers)
         self._night = Slot(self, 0, self._pass_night)
+        self._leap = Slot(self, 0, self._leap_on)
+        self._leap_to = 0
         self._slots: list[Slot] = []
 
     def add(self, rank: int, act: Callable[[], None]) -> Slot:
@@ -108,7 +110,7 @@ class Agenda:
         try:
             while sequencer.has_time():
                 slot = self._next(ROWS)
-                if slot.due > clock.time and (self.waiting or slot.due >= time):
+                if slot.due > clock.time and (self.waiting or not self._precedes(slot, time)):
                     return not self.waiting
                 self._run(slot)
             return False
@@ -119,24 +121,36 @@ class Agenda:
         """Timers and messages in flight keep their times on the way. The other sources are late."""
         self._begin()
         try:
-            while True:
-                slot = self._next(CROWD, DELIVERIES)
-                if slot.due >= time or slot is self._night:
-                    break
-                self._run(slot)
+            while self._step_towards(time):
+                pass
             self._timekeeper.advance(time)
             self._leapt()
         finally:
             self._finish()
 
+    def leap_in_turns(self, time: int) -> None:
+        """The same, as the next thing on the agenda. It is over once that `is_settled`."""
+        self._leap_to = time
+        self.changed()
+
+    def is_settled(self) -> bool:
+        return not (self._leap_to or self.sequencer.exchange.is_clearing())
+
     def fire_timers(self) -> None:
+        """One step of them. Their slot stays due until the last."""
         if self.sequencer.exchange.next_timer() <= self.clock.time:
-            self.sequencer.submit(AdvanceClock())
+            self.sequencer.submit(AdvanceClock(STEP))
 
     def _next(self, after: int, last: int = END) -> Slot:
         """The earliest, of the timers and of the ranks above `after` and up to `last`."""
         first = self._timers
         first.due = self.sequencer.exchange.next_timer()
+        if self.sequencer.exchange.is_clearing():
+            first.due = self.clock.time
+            return first
+        if self._leap_to and last == END:
+            self._leap.due = self.clock.time
+            return self._leap
         if self.waiting and last == END:
             last = STEPS
         for slot in self._slots:
@@ -159,8 +173,26 @@ class Agenda:
         slot.act()
 
     def _pass_night(self) -> None:
-        self._timekeeper.pass_night()
-        self._leapt()
+        if self._timekeeper.pass_night():
+            self._leapt()
+
+    def _precedes(self, slot: Slot, time: int) -> bool:
+        return slot.due < time or (slot.due == time and slot is self._timers)
+
+    def _step_towards(self, time: int) -> bool:
+        """False if nothing is left on the way."""
+        slot = self._next(CROWD, DELIVERIES)
+        if slot is self._night or not self._precedes(slot, time):
+            return False
+        self._run(slot)
+        return True
+
+    def _leap_on(self) -> None:
+        time = self._leap_to
+        if not self._step_towards(time) and self._timekeeper.advance_by_step(time):
+            self._leap_to = 0
+            self._leapt()
+            self.sequencer.submit(AdvanceClock(STEP))
 
     def _leapt(self) -> None:
         for callback in self.on_leap:

@@ -42,6 +42,7 @@ class Rollover:
             self._feed.end_session()
 
     def end(self) -> None:
+        self._sequencer.finish_clearing()
         self._feed.end_session()
         self._sequencer.commit()
 

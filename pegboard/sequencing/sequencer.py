@@ -8,7 +8,7 @@ from typing import Final, NoReturn, Protocol, final
 
 from exchange.exchange import Exchange
 from exchange.inspector import Inspector
-from exchange.messages.commands import AdvanceClock, BadCommand, Command
+from exchange.messages.commands import STEP, AdvanceClock, BadCommand, Command
 from exchange.messages.events import Event
 from pegboard.journal.stream import Stream
 from pegboard.journal.writer import Journal
@@ -83,6 +83,26 @@ class Sequencer:
     def later(self, resume: Callable[[], None]) -> None:
         self.turns.later(resume)
 
+    def is_clear(self) -> bool:
+        """Fires the timers that are due. False while many orders are ending, a step at a time."""
+        exchange = self.exchange
+        if exchange.next_timer() > self.clock.now():
+            return True
+        if not exchange.is_clearing():
+            self.submit(AdvanceClock(STEP))
+        return not exchange.is_clearing()
+
+    def holds_up(self, comp_id: str) -> bool:
+        return self.exchange.holds_up(comp_id)
+
+    def lets_by(self, command: Command) -> bool:
+        return self.exchange.lets_by(command)
+
+    def finish_clearing(self) -> None:
+        """At once, as before the state is stored."""
+        if self.exchange.is_clearing():
+            self._apply_at(AdvanceClock(), self.exchange.next_timer())
+
     def submit(self, command: Command) -> None:
         self.apply(command)
 
@@ -92,6 +112,8 @@ class Sequencer:
             raise Stopped
         time = self.clock.now()
         if self.exchange.next_timer() <= time and not isinstance(command, AdvanceClock):
+            if self.exchange.is_clearing() and self.exchange.lets_by(command):
+                return self._apply_at(command, self.exchange.next_timer())
             # In an entry of their own, so that no story blames the command for what timers did.
             self._apply_at(AdvanceClock(), time)
         return self._apply_at(command, time)

@@ -6,7 +6,7 @@ from collections.abc import Callable
 
 import structlog
 
-from exchange.messages.commands import AdvanceClock
+from exchange.messages.commands import STEP, AdvanceClock
 from exchange.messages.eastern import LAST_TIME, to_date
 from exchange.messages.units import DAY
 from pegboard.sequencing.sequencer import Sequencer
@@ -39,14 +39,11 @@ class Timekeeper:
         if time < self._clock.limit:
             self._clock.move_to(time)
             return
-        if self._clock.mode == SIMULATED:
-            time = hours.first_open_time(time, self._regular_only)
+        time = self._landing(time)
         if time // DAY == self._clock.time // DAY:
             self._set(time)
             return
-        self._clock.limit = hours.midnight_after(self._clock.time)
-        self._clock.move_to(self._clock.limit - 1)
-        self._sequencer.submit(AdvanceClock())
+        self._run_out_the_day(0)
         self._end_day()
         self._set(time)
         if why := why_closed(time):
@@ -55,13 +52,33 @@ class Timekeeper:
         else:
             self._begin_day()
 
-    def pass_night(self) -> None:
+    def advance_by_step(self, time: int) -> bool:
+        """The same, unless the old day ends too many orders for one step: then ask again."""
+        if self._landing(time) // DAY > self._clock.time // DAY:
+            time = self._landing(time)
+            self._run_out_the_day(STEP)
+            if self._sequencer.exchange.is_clearing():
+                return False
+        self.advance(time)
+        return True
+
+    def pass_night(self) -> bool:
         """A clock that runs by itself has come to its limit."""
         clock = self._clock
         if clock.mode == SIMULATED:
-            self.advance(hours.next_opening(clock.time, self._regular_only))
-        else:
-            self.advance(max(clock.pace(), clock.limit))
+            return self.advance_by_step(hours.next_opening(clock.time, self._regular_only))
+        return self.advance_by_step(max(clock.pace(), clock.limit))
+
+    def _landing(self, time: int) -> int:
+        skips = self._clock.mode == SIMULATED
+        return hours.first_open_time(time, self._regular_only) if skips else time
+
+    def _run_out_the_day(self, most: int) -> None:
+        clock = self._clock
+        clock.limit = hours.midnight_after(clock.time)
+        clock.move_to(clock.limit - 1)
+        if self._sequencer.exchange.is_clearing() or self._sequencer.view.now() < clock.time:
+            self._sequencer.submit(AdvanceClock(most))
 
     def _set(self, time: int) -> None:
         self._clock.move_to(time)

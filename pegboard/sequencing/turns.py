@@ -18,6 +18,7 @@ class Turns:
         self._waiting: deque[Callable[[], None]] = deque()
         self._round: asyncio.Handle | None = None
         self._stopped = False
+        self._crowd = asyncio.Lock()
 
     def later(self, resume: Callable[[], None]) -> None:
         """Calls `resume` once, after all who wait already."""
@@ -30,6 +31,11 @@ class Turns:
         turn = asyncio.Event()
         self.later(turn.set)
         await turn.wait()
+
+    async def next_alone(self) -> None:
+        """For tasks that may come in any number. A round lets one of them go on."""
+        async with self._crowd:
+            await self.next()
 
     def stop(self) -> None:
         self._stopped = True

@@ -116,6 +116,7 @@ class Venue:
         try:
             await self._stack.aclose()
             if self._is_open and not self.sequencer.failed:
+                self.sequencer.finish_clearing()
                 await self.gateway.close()
                 self.sequencer.turns.stop()
                 self.journal.note("stopped_at", self.clock.now())
@@ -142,13 +143,28 @@ class Venue:
         self.sequencer.commit()
         return events
 
-    def move_clock(self, time: int) -> None:
+    async def turn(self, to_act: bool) -> None:
+        """Waits until the other sources have had theirs. Act at once after it."""
+        await self.sequencer.turns.next_alone()
+        while to_act and not (self.sequencer.is_clear() and self.agenda.is_settled()):
+            self.sequencer.commit()
+            await self.sequencer.turns.next_alone()
+
+    async def settled(self) -> None:
+        """Waits for the end of an action that goes on in turns."""
+        while not self.agenda.is_settled():
+            await self.sequencer.turns.next()
+
+    def move_clock(self, time: int, in_turns: bool = False) -> None:
         if self.clock.mode == WALL:
             raise BadCommand("the wall clock cannot be moved")
         if time < self.clock.now():
             raise BadCommand(f"the clock is at {format_time(self.clock.time)}, and cannot go back")
-        self.agenda.leap(time)
-        self.act(AdvanceClock())
+        if in_turns:
+            self.agenda.leap_in_turns(time)
+        else:
+            self.agenda.leap(time)
+            self.act(AdvanceClock())
 
     def tape(self) -> Player:
         """For `pause`, `go`, `set_speed` and `status`."""
@@ -196,6 +212,7 @@ class Venue:
             self.rollover.begin(start.setup)
         else:
             self.rollover.resume()
+            self.sequencer.finish_clearing()
             try:
                 for command in start.setup:
                     self.sequencer.submit(command)
@@ -223,7 +240,8 @@ class Venue:
         while True:
             await asyncio.sleep(_SNAPSHOT_POLL_SECONDS)
             self.sequencer.commit()
-            self.rollover.snapshots.poll()
+            if not self.sequencer.exchange.is_clearing():
+                self.rollover.snapshots.poll()
 
     def _run(self, work: Coroutine[Any, Any, None]) -> None:
         self._tasks.append(asyncio.create_task(work))

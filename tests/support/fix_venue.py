@@ -50,6 +50,9 @@ class Venue:
     def has_time(self):
         return True
 
+    def is_clear(self):
+        return True
+
     def submit(self, command):
         self.commands.append(command)
         self.gateway.publish(self.exchange.apply(command, self.time))

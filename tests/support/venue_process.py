@@ -32,6 +32,16 @@ def wait_until(condition, what="the condition"):
     return result
 
 
+class Ports:
+    """Lets the plain clients connect to a venue in the test's own process."""
+
+    def __init__(self, addresses):
+        self.addresses = addresses
+
+    def connect(self, name):
+        return socket.create_connection(tuple(self.addresses[name]), PATIENCE)
+
+
 class VenueProcess:
     """`with VenueProcess(tmp_path, config_text, *flags) as venue:` has it ready, then stops it.
 

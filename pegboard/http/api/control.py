@@ -76,7 +76,7 @@ class ClockMove(Table):
 
 
 @routes("POST", "/clock", "clock")
-def move_clock(venue: Venue, asked: ClockMove) -> Done:
+async def move_clock(venue: Venue, asked: ClockMove) -> Done:
     """Move the clock forward: to a `time` (US Eastern; the date is optional), or by `seconds`."""
     if (asked.time is None) == (asked.seconds is None):
         raise invalid("time", "give either time or seconds")
@@ -89,7 +89,8 @@ def move_clock(venue: Venue, asked: ClockMove) -> Done:
         time = parse_time(text)
     except ValueError as error:
         raise invalid("seconds" if asked.time is None else "time", str(error)) from None
-    venue.move_clock(time)
+    venue.move_clock(time, in_turns=True)
+    await venue.settled()
     return done(venue)
 
 
@@ -121,8 +122,11 @@ def set_speed(venue: Venue, asked: SpeedBody) -> Tape:
 
 
 @routes("POST", "/reset", "reset")
-def reset(venue: Venue, asked: Nothing) -> Done:
+async def reset(venue: Venue, asked: Nothing) -> Done:
     """Start the same date again, empty: all orders expire, and the away quotes are gone."""
+    if len(venue.view.orders(limit=commands.STEP)) == commands.STEP:
+        venue.act(commands.ExpireAll(commands.STEP))
+        await venue.turn(to_act=True)
     venue.reset_day()
     return done(venue)
 
@@ -178,9 +182,11 @@ class KillSwitchBody(Table):
 
 
 @routes("PUT", "/firms/{firm}/kill-switch", "kill-switch")
-def kill_switch(venue: Venue, asked: KillSwitchBody) -> Done:
+async def kill_switch(venue: Venue, asked: KillSwitchBody) -> Done:
     """Cancel all of a firm's orders and block new ones, or lift the block."""
-    return act(venue, commands.KillSwitch(_firm_of(venue, asked.firm), asked.on))
+    venue.act(commands.KillSwitch(_firm_of(venue, asked.firm), asked.on, commands.STEP))
+    await venue.settled()
+    return done(venue)
 
 
 class QuoterBody(Table):

@@ -133,7 +133,7 @@ async def test_what_a_timer_did_is_never_recorded_as_a_commands_doing():
         venue.ticks.submit_tick(QUOTE, at("10:00:05"))
         venue.ticks.commit()
         *_, timer, tick = venue.storage.folder.today.entries()
-    assert (timer[1], tick[1]) == (AdvanceClock(), QUOTE)
+    assert (type(timer[1]), tick[1]) == (AdvanceClock, QUOTE)
     assert Expired in map(type, timer[2])
 
 
