@@ -62,19 +62,20 @@ class Gateway:
                 link.flush()
 
     async def listen(
-        self, host: str, port: int, tls: ssl.SSLContext | None = None
+        self, host: str, port: int, tls: ssl.SSLContext | None = None, door: Any = None
     ) -> tuple[str, int]:
+        """A `door` accepts the connections in the event loop's stead, and caps them."""
+
         def accept() -> Any:
             link = Link(self.acceptor, self._host, self._links)
             if tls:
                 link.expect_handshake()
             return link
 
-        server = await asyncio.get_running_loop().create_server(
+        server = await (door or asyncio.get_running_loop()).create_server(
             accept,
             host,
             port,
-            backlog=512,
             ssl=tls,
             ssl_handshake_timeout=HANDSHAKE_SECONDS if tls else None,
         )

@@ -12,7 +12,6 @@ from gateway.session.acceptor import Acceptor
 from gateway.session.connection import Connection
 from gateway.session.outbox import MEMORY_BYTES, Outbox
 
-MAX_CONNECTIONS: Final = 4096
 HANDSHAKE_SECONDS: Final = 10
 LINGER_SECONDS: Final = 10  # for a client to read its last messages and close its end
 
@@ -48,6 +47,7 @@ class Link:
         self._delayed_bytes = 0
         self._wake_timer: asyncio.Handle | None = None
         self._give_up_at = 0.0
+        self._made = False
         self._shut = False
         self._queued = False  # for another turn, and not reading until it has caught up
         self._input_ended = False
@@ -65,9 +65,11 @@ class Link:
         peer = transport.get_extra_info("peername") or ("unknown", 0)
         self.connection = Connection(self._acceptor, f"{peer[0]}:{peer[1]}")
         self._links[self.connection.outbox] = self
-        if len(self._links) > MAX_CONNECTIONS:
-            self.connection.log_out(f"the port has {MAX_CONNECTIONS} connections already")
-            self.abort()
+        self._made = True
+
+    def is_stranger(self) -> bool:
+        """Whether it has yet to log on."""
+        return not self._made or self.connection.conversation is None
 
     def data_received(self, data: bytes) -> None:
         self.connection.receive(data)

@@ -6,6 +6,7 @@ import asyncio
 from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
+from typing import Any
 
 from exchange.messages.events import Event
 from exchange.messages.view import MarketView
@@ -66,17 +67,17 @@ class Feed:
         if news and self._mold is not None:
             self._mold.send()
 
-    async def listen_itch(self, host: str, port: int) -> tuple[str, int]:
+    async def listen_itch(self, host: str, port: int, door: Any = None) -> tuple[str, int]:
         new_session = partial(SoupSession, self._settings, self._publisher.open_itch)
-        return await self._listen("itch", host, port, new_session)
+        return await self._listen("itch", host, port, new_session, door)
 
-    async def listen_snapshot(self, host: str, port: int) -> tuple[str, int]:
+    async def listen_snapshot(self, host: str, port: int, door: Any = None) -> tuple[str, int]:
         new_session = partial(SoupSession, self._settings, self._publisher.open_snapshot)
-        return await self._listen("snapshot", host, port, new_session)
+        return await self._listen("snapshot", host, port, new_session, door)
 
-    async def listen_json(self, host: str, port: int) -> tuple[str, int]:
+    async def listen_json(self, host: str, port: int, door: Any = None) -> tuple[str, int]:
         new_session = partial(LineSession, self._settings, self._publisher.open_lines)
-        return await self._listen("json", host, port, new_session)
+        return await self._listen("json", host, port, new_session, door)
 
     async def start_mold(self, settings: MoldSettings) -> None:
         """Raises OSError for an unknown host or interface."""
@@ -122,10 +123,11 @@ class Feed:
         await self._subscribers.close()
 
     async def _listen(
-        self, service: str, host: str, port: int, new_session: Callable[[float], Session]
+        self, service: str, host: str, port: int, new_session: Callable[[float], Session], door: Any
     ) -> tuple[str, int]:
+        """A `door` accepts the connections in the event loop's stead, and caps them."""
         self._start_timer()
-        return await self._subscribers.listen(service, host, port, new_session)
+        return await self._subscribers.listen(service, host, port, new_session, door)
 
     def _record(self, session: Backlog) -> None:
         if self._recorder is not None:

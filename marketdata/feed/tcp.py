@@ -6,13 +6,12 @@ import asyncio
 from collections.abc import Callable
 from contextlib import suppress
 from time import monotonic
-from typing import Final, Protocol, cast
+from typing import Any, Final, Protocol, cast
 
 import structlog
 
 from marketdata.feed.readouts import SubscriberStatus
 
-MAX_CONNECTIONS: Final = 1000
 # A write costs about as much as an order. Under load each subscriber therefore spaces the
 # rounds of writes out by this much, and every round carries more.
 _SPACING_SECONDS: Final = 0.0001
@@ -54,10 +53,10 @@ class Subscribers:
         self._catching_up = False
 
     async def listen(
-        self, service: str, host: str, port: int, new_session: Callable[[float], Session]
+        self, service: str, host: str, port: int, new_session: Callable[[float], Session], door: Any
     ) -> tuple[str, int]:
-        server = await asyncio.get_running_loop().create_server(
-            lambda: _Connection(self, service, new_session(monotonic())), host, port, backlog=512
+        server = await (door or asyncio.get_running_loop()).create_server(
+            lambda: _Connection(self, service, new_session(monotonic())), host, port
         )
         self._servers.append(server)
         host, port = server.sockets[0].getsockname()[:2]
@@ -143,9 +142,6 @@ class _Connection(asyncio.Protocol):
         self._address = "{}:{}".format(*transport.get_extra_info("peername") or ("", 0))
         self._subscribers.connections[self] = None
         self._subscribers.line_readers += self._service == "json"
-        if len(self._subscribers.connections) > MAX_CONNECTIONS:
-            self._log_fault(f"the feed takes at most {MAX_CONNECTIONS} connections")
-            self.transport.abort()
         self.send(monotonic())
 
     def connection_lost(self, exc: Exception | None) -> None:

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import asyncio
 import re
-import socket
 from decimal import Decimal
 from functools import cache, partial
 from http import HTTPStatus
@@ -24,6 +23,7 @@ from pegboard.http.openapi import Problem, document
 from pegboard.http.routing import Refusal, Route
 
 if TYPE_CHECKING:
+    from pegboard.venue.doors import Door
     from pegboard.venue.venue import Venue
 
 MOST_BODY_BYTES = 64 * 1024
@@ -48,11 +48,13 @@ _HEADERS = {
 _DECODER = json.Decoder(float_hook=Decimal)  # no price passes through a float
 
 
-async def serve(venue: Venue, listening: socket.socket, access: Access) -> None:
+async def serve(venue: Venue, door: Door, access: Access) -> None:
     """Until it is cancelled."""
     frames = Frames(venue)
+    busy: set[object] = set()  # the connections whose request is being answered
+    door.gives_way = lambda connection: connection not in busy
     runner = web.AppRunner(
-        _application(venue, access, frames),
+        _application(venue, access, frames, busy),
         access_log=None,
         handler_cancellation=True,
         shutdown_timeout=_CLOSE_WAIT_SECONDS,
@@ -60,14 +62,17 @@ async def serve(venue: Venue, listening: socket.socket, access: Access) -> None:
     )
     await runner.setup()
     try:
-        await web.SockSite(runner, listening).start()
+        assert runner.server is not None
+        door.open(runner.server)
         await asyncio.Event().wait()
     finally:
         await runner.cleanup()
         frames.rest()
 
 
-def _application(venue: Venue, access: Access, frames: Frames) -> web.Application:
+def _application(
+    venue: Venue, access: Access, frames: Frames, busy: set[object]
+) -> web.Application:
     files = {f"/console/{path.name}": path for path in _CONSOLE.iterdir()}
     files = {name: path for name, path in files.items() if path.suffix in _FILE_TYPES}
     files["/"] = _CONSOLE / "index.html"
@@ -79,6 +84,8 @@ def _application(venue: Venue, access: Access, frames: Frames) -> web.Applicatio
             public = request.path == "/health" or request.path in files
             if objection := access.objection(request.headers, public):
                 raise Refusal(*objection)
+            if request.content.is_eof():  # a body that never comes keeps nobody out
+                busy.add(request.protocol)
             response = await handler(request)
         except Refusal as refusal:
             response = _json(Problem(refusal.field, str(refusal)), refusal.status)
@@ -86,6 +93,8 @@ def _application(venue: Venue, access: Access, frames: Frames) -> web.Applicatio
             response = _json(Problem(None, f"{error.reason}; see /openapi.json"), error.status)
             if "Allow" in error.headers:
                 response.headers["Allow"] = error.headers["Allow"]
+        finally:
+            busy.discard(request.protocol)
         if response.status == HTTPStatus.UNAUTHORIZED:
             response.headers["WWW-Authenticate"] = "Bearer"
         response.headers.update(_HEADERS)

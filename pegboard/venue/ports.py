@@ -6,23 +6,25 @@ import errno
 import os
 import ssl
 from collections.abc import Awaitable, Callable
+from contextlib import AsyncExitStack
 from functools import partial
 from typing import Protocol
 
 from exchange.messages.view import MarketView
 from gateway.gateway import Gateway
-from gateway.server import tls_context
+from gateway.server import Link, tls_context
 from marketdata.feed.feed import Feed
 from marketdata.tape.port.ingest import TickPort
 from pegboard.config.load import ConfigError
 from pegboard.config.tables import Config, FeedTable, TlsTable
 from pegboard.config.values import Address
+from pegboard.venue.doors import Door, doors_for
 
-Listen = Callable[[str, int], Awaitable[tuple[str, int]]]
+Listen = Callable[..., Awaitable[tuple[str, int]]]
 
 
 class HttpPort(Protocol):
-    async def listen(self, host: str, port: int) -> tuple[str, int]: ...
+    async def listen(self, host: str, port: int, door: Door) -> tuple[str, int]: ...
 
     async def close(self) -> None: ...
 
@@ -35,9 +37,14 @@ def open_feed(table: FeedTable, view: Callable[[], MarketView]) -> Feed:
 
 
 async def open_ports(
-    config: Config, gateway: Gateway, feed: Feed, ticks: TickPort, http: HttpPort | None
+    config: Config,
+    gateway: Gateway,
+    feed: Feed,
+    ticks: TickPort,
+    http: HttpPort | None,
+    stack: AsyncExitStack,
 ) -> dict[str, Address]:
-    """Where each port was bound, by name."""
+    """Where each port was bound, by name. The `stack` stops their accepting."""
     if config.feed.mold is not None:
         try:
             await feed.start_mold(config.feed.mold.settings())
@@ -53,8 +60,15 @@ async def open_ports(
     }
     if http is not None:
         listens["http"] = http.listen
+    addresses = config.listen.addresses()
+    doors = doors_for([name for name in addresses if name != "rerequest"], len(config.tape.files))
+    for name, door in doors.items():
+        stack.push_async_callback(door.wait_closed)
+        listens[name] = partial(listens[name], door=door)
+    if "fix" in doors:
+        doors["fix"].gives_way = Link.is_stranger
     bound: dict[str, Address] = {}
-    for name, address in config.listen.addresses().items():
+    for name, address in addresses.items():
         try:
             bound[name] = Address(*await listens[name](*address))
         except (OSError, UnicodeError) as error:

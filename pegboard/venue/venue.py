@@ -102,7 +102,9 @@ class Venue:
         for port in (ticks, http):
             if port is not None:
                 self._stack.push_async_callback(port.close)
-        self.addresses = await open_ports(self.config, self.gateway, self.feed, ticks, http)
+        self.addresses = await open_ports(
+            self.config, self.gateway, self.feed, ticks, http, self._stack
+        )
 
     def stop(self) -> None:
         if not self.stopping.done():

@@ -54,11 +54,12 @@ class TickPort:
         self._server: asyncio.Server | None = None
         self._transports: set[asyncio.Transport] = set()
 
-    async def listen(self, host: str, port: int) -> tuple[str, int]:
-        self._server = await asyncio.get_running_loop().create_server(
+    async def listen(self, host: str, port: int, door: Any = None) -> tuple[str, int]:
+        """A `door` accepts the connections in the event loop's stead, and caps them."""
+        server = self._server = await (door or asyncio.get_running_loop()).create_server(
             lambda: TickConnection(self._host, self._transports), host, port
         )
-        bound = self._server.sockets[0].getsockname()
+        bound = server.sockets[0].getsockname()
         return bound[0], bound[1]
 
     async def close(self) -> None:
