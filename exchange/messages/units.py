@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from math import gcd
 from typing import Final
 
 DOLLAR: Final = 10_000
@@ -38,6 +39,18 @@ def parse_fee(text: str) -> int:
     if abs(fee) > 100 * MONEY:
         raise ValueError("a fee is in dollars a share, from -100 to 100")
     return fee
+
+
+def parse_ratio(text: str) -> tuple[int, int]:
+    """A split's new and old shares, from 4, 1.5, 3:2 or 1/10. Raises ValueError."""
+    above, _, below = text.replace(":", "/").partition("/")
+    try:
+        new, old = parse_price(above.strip()), parse_price(below.strip() or "1")
+    except ValueError:
+        new = old = 0
+    if not (0 < new <= MAX_QUANTITY and 0 < old <= MAX_QUANTITY):
+        raise ValueError(f"{text[:50]!r} is not a ratio of new shares to old, like 4 or 1/10")
+    return new // gcd(new, old), old // gcd(new, old)
 
 
 def _parse_decimal(text: str, places: int, in_words: str) -> int:

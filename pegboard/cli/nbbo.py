@@ -3,13 +3,12 @@
 from __future__ import annotations
 
 import csv
+import io
 import sys
 
 import click
 
-from exchange.messages.eastern import format_time
-from exchange.messages.units import format_price
-from marketdata.tape.playing.nbbo import consolidate
+from marketdata.tape.playing.nbbo import write_csv
 from marketdata.tape.tick import TapeOptions
 from pegboard.cli.tape_options import reported_tape, tape_options
 
@@ -24,23 +23,13 @@ def command(files: tuple[str, ...], tape_options: TapeOptions) -> None:
     left out, goes to standard error.
     """
     with reported_tape(files, tape_options) as tape:
-        writer = csv.writer(sys.stdout, lineterminator="\n")
-        writer.writerow(["time", "symbol", "bid", "bid_size", "ask", "ask_size"])
-        names: dict[str, str] = {}
-        for time, best in consolidate(tape):
-            if best.symbol not in names:
-                names[best.symbol] = _as_text(tape.full_name(best.symbol))
-            bid, ask = _price(best.bid), _price(best.ask)
-            writer.writerow(
-                [format_time(time), names[best.symbol], bid, best.bid_size, ask, best.ask_size]
-            )
+        write_csv(tape, lambda symbol: _cell(tape.full_name(symbol)), sys.stdout.write)
         sys.stdout.flush()
 
 
-def _price(price: int) -> str:
-    return format_price(price) if price else ""
-
-
-def _as_text(symbol: str) -> str:
+def _cell(symbol: str) -> str:
     """A spreadsheet would run a cell that starts like a formula."""
-    return f"'{symbol}" if symbol.startswith(("=", "+", "-", "@")) else symbol
+    text = io.StringIO()
+    guard = "'" if symbol.startswith(("=", "+", "-", "@")) else ""
+    csv.writer(text, lineterminator="").writerow([guard + symbol])
+    return text.getvalue()

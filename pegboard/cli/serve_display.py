@@ -105,9 +105,16 @@ def _hold(player: Player) -> str:
 
 async def _show_progress(venue: Venue, player: Player) -> None:
     from rich.console import Console
-    from rich.progress import BarColumn, Progress, TaskProgressColumn, TextColumn
+    from rich.progress import (
+        BarColumn,
+        Progress,
+        TaskProgressColumn,
+        TextColumn,
+        TimeRemainingColumn,
+    )
 
-    columns = (BarColumn(), TaskProgressColumn(), TextColumn("{task.description}", markup=False))
+    words_column = TextColumn("left  {task.description}", markup=False)
+    columns = (BarColumn(), TaskProgressColumn(), TimeRemainingColumn(), words_column)
     console = Console(stderr=True, soft_wrap=True)
     # Refreshed from here, since the venue keeps to one thread.
     with Progress(*columns, console=console, auto_refresh=False, transient=True) as bar:

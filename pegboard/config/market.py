@@ -8,7 +8,9 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import BeforeValidator, Field, model_validator
 
+from exchange.messages.eastern import midnight
 from exchange.messages.settings import Instrument, Limits, Participant, Rules, TapeFills
+from exchange.messages.units import parse_ratio
 from gateway.settings import Faults, SessionSettings
 from pegboard.config.values import (
     Chance,
@@ -27,7 +29,7 @@ from pegboard.config.values import (
 
 _USUAL = Rules()
 _OPTION_KEYS = ("underlying", "expiry", "right", "strike")
-_STOCK_KEYS = ("tier", "round_lot", "replenishment_width")
+_STOCK_KEYS = ("tier", "round_lot", "replenishment_width", "splits")
 
 
 class RulesTable(Table):
@@ -69,6 +71,18 @@ class FeesTable(Table):
         return replace(rules, **{f"{key}_fee": value for key, value in self})
 
 
+def _ratio(value: object) -> str:
+    return "{}/{}".format(*parse_ratio(str(value)))
+
+
+class SplitTable(Table):
+    date: date
+    ratio: Annotated[str, BeforeValidator(_ratio)]  # the new shares for each old one
+
+    def split(self) -> tuple[int, int, int]:
+        return (midnight(self.date), *parse_ratio(self.ratio))
+
+
 class InstrumentTable(Table):
     symbol: Symbol
     kind: Literal["stock", "option"] = "stock"
@@ -76,6 +90,7 @@ class InstrumentTable(Table):
     prior_close: Price = 0
     round_lot: Annotated[Count, Field(ge=1)] = 100
     replenishment_width: Price = 0
+    splits: tuple[SplitTable, ...] = ()
     underlying: Symbol | None = None
     expiry: date | None = None
     right: Literal["call", "put"] | None = None
@@ -97,8 +112,9 @@ class InstrumentTable(Table):
     def instrument(self) -> Instrument:
         if self.underlying is None:
             return Instrument(
-                self.symbol, self.tier, self.prior_close, self.round_lot, self.replenishment_width
-            )
+                self.symbol, self.tier, self.prior_close, self.round_lot, self.replenishment_width,
+                splits=tuple(each.split() for each in self.splits),
+            )  # fmt: skip
         return Instrument(
             self.symbol,
             prior_close=self.prior_close,

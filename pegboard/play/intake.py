@@ -4,8 +4,10 @@ from __future__ import annotations
 
 from collections.abc import Callable
 
-from exchange.messages.commands import Command
+from exchange.messages.commands import Command, Sale
+from exchange.messages.units import DAY
 from exchange.messages.view import MarketView
+from pegboard.play.split_watch import warn_of_split
 from pegboard.sequencing.agenda import Agenda
 
 
@@ -21,6 +23,7 @@ class TickIntake:
         self._sequencer = sequencer
         self._clock = sequencer.clock
         self._agenda = agenda
+        self._opened: dict[str, int] = {}  # the day of each symbol's latest print
 
     def now(self) -> int:
         return self._clock.now()
@@ -45,6 +48,11 @@ class TickIntake:
                 self.late += 1
         self._sequencer.submit(command)
         self.applied += 1
+        if isinstance(command, Sale) and command.fills:
+            day = clock.time // DAY
+            if self._opened.get(command.symbol) != day:
+                self._opened[command.symbol] = day
+                warn_of_split(self.view, command.symbol, command.price, clock.time)
 
     def commit(self) -> None:
         self._agenda.fire_timers()

@@ -67,7 +67,9 @@ def quote(line: Line) -> Step:
 
 def trade(line: Line) -> Step:
     quantity, price = sized_price(line)
-    return _for_symbol(line, lambda symbol: Sale(symbol, price, quantity))
+    last_sale = line.option("sale", values.yes_no) is not False
+    fills = line.option("fills", values.yes_no) is not False
+    return _for_symbol(line, lambda symbol: Sale(symbol, price, quantity, last_sale, False, fills))
 
 
 def at(line: Line) -> Step:

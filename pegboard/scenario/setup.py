@@ -5,18 +5,26 @@ from __future__ import annotations
 from dataclasses import replace
 
 from exchange.messages.commands import Register, SetLimits, SetRules
+from exchange.messages.eastern import midnight
 from exchange.messages.settings import Instrument, Limits, Participant, TapeFills
-from exchange.messages.units import parse_fee
+from exchange.messages.units import parse_fee, parse_ratio
 from pegboard.scenario import values
 from pegboard.scenario.line import Line, Reader
 from pegboard.scenario.stage import Stage, Step
 from pegboard.scenario.values import choice, count, duration, names, percent, price, yes_no
+
+
+def _splits(text: str) -> tuple[tuple[int, int, int], ...]:
+    dated = [each.partition(":") for each in text.split(",")]
+    return tuple((midnight(values.day(day)), *parse_ratio(ratio)) for day, _, ratio in dated)
+
 
 STOCK: dict[str, Reader] = {
     "tier": choice({"1": 1, "2": 2}),
     "prior_close": price,
     "round_lot": count,
     "replenishment_width": price,
+    "splits": _splits,
 }
 OPTION: dict[str, Reader] = {
     "underlying": values.name,

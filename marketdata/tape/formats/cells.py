@@ -8,7 +8,7 @@ from typing import Final, Generic, TypeVar, final
 from marketdata.tape.formats.columns import Header
 
 _Value = TypeVar("_Value")
-_MOST_KEPT: Final = 4096
+_MOST_KEPT: Final = 32_768
 
 
 @final
@@ -16,25 +16,32 @@ class Column(Generic[_Value]):
     """Keeps what it has read, since a tape repeats a few prices, sizes and names endlessly."""
 
     def __init__(self, header: Header, column: str, read: Callable[[str], _Value]) -> None:
-        self._index = header.index[column]
+        self._index: int = header.index[column]
         self._title = header.cells[self._index].strip()
         self._read = read
         self._kept: dict[str, _Value] = {}
+        self._always: _Value | None = None  # of a column that the file lacks
 
     def text(self, cells: list[str]) -> str:
         """Empty if the file has no such column."""
         return cells[self._index] if self._index >= 0 else ""
 
     def of(self, cells: list[str]) -> _Value:
+        if self._always is not None:
+            return self._always
         text = cells[self._index] if self._index >= 0 else ""
         value = self._kept.get(text)
-        if value is None:
-            try:
-                value = self._read(text)
-            except ValueError as error:
-                raise ValueError(f"{self._title}: {error}") from None
-            if len(self._kept) == _MOST_KEPT:
-                self._kept.clear()
-            if len(text) < 100:
-                self._kept[text] = value
+        return self._learn(text) if value is None else value
+
+    def _learn(self, text: str) -> _Value:
+        try:
+            value = self._read(text)
+        except ValueError as error:
+            raise ValueError(f"{self._title}: {error}") from None
+        if len(self._kept) == _MOST_KEPT:
+            self._kept.clear()
+        if len(text) < 100:
+            self._kept[text] = value
+        if self._index < 0:
+            self._always = value
         return value

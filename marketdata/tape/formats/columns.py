@@ -20,7 +20,7 @@ class Layout(StrEnum):
 # Each column's names, without case, spaces or punctuation. The first that a file has wins.
 _NAMES: Final = {
     "time": "tsrecv siptimestamp timem time datetime timestamp dt ts utc timeutc timestamputc "
-    "datetimeutc timeet timeeastern tsevent participanttimestamp",
+    "datetimeutc timeet timeeastern tsevent participanttimestamp indexlevel0",
     "nanos": "timemnano",
     "date": "date tradedate day",
     "symbol": "symbol symroot ticker sym rawsymbol stock",
@@ -29,17 +29,29 @@ _NAMES: Final = {
     "maker": "mmid",
     "bid": "bestbid bestbidprice bid bidprice bidpx bidpx00",
     "bid_size": "bestbidsizeshares bestbidsize bestbidsiz bidsize bidsiz bidsz bidsz00 bidqty "
-    "bidquantity bidvolume",
+    "bidquantity bidvolume bsize",
     "ask": "bestask bestaskprice bestoffer bestofferprice ask askprice askpx askpx00 ofr offer "
     "offerprice",
     "ask_size": "bestasksizeshares bestasksize bestasksiz bestoffersize asksize asksiz asksz "
-    "asksz00 ofrsiz ofrsize offersize askqty offerqty askquantity askvolume",
+    "asksz00 ofrsiz ofrsize offersize askqty offerqty askquantity askvolume asize",
     "price": "price tradeprice",
     "size": "size tradevolume tradesize quantity qty volume shares",
-    "condition": "quotecondition qucond mode cond conditions",
+    "condition": "quotecondition qucond mode cond condition conditions",
+    "status": "securitystatusindicator secstatusind secstatind",
+    "bands": "luldbboindicator luldbboind luldindicator",
+    "utp_bands": "luldbboutp luldbboindutp",
+    "sale_condition": "salecondition saleconditions trscond tradecondition tradeconditions cond "
+    "condition conditions",
+    "source": "sourceofquote sourceoftrade qusource trsource",
+    "tape": "tape",
+    "void": "suspicious cancelled canceled iscancelled iscanceled",
     "cancel": "quotecancelcorrection qucancel",
     "correction": "tradecorrectionindicator trcorr corr cr correction",
     "action": "action",
+    "event": "eventtype ticktype recordtype messagetype msgtype event type kind",
+    "side": "side bidask",
+    "level": "level booklevel",
+    "order": "orderid",
     "record_type": "rtype",
     "instrument": "instrumentid",
 }
@@ -50,6 +62,12 @@ _MARKS: Final = (
     (Layout.TAQ, {"bidsiz", "bestbidsiz", "ofr", "symroot", "timem", "g127", "corr", "cr"}),
 )
 QUOTE_COLUMNS: Final = ("bid", "bid_size", "ask", "ask_size")
+_OF_QUOTES: Final = ("condition", "status", "bands", "utp_bands", "cancel")
+# A row may stop short of these, as it may of columns that are not used.
+_OPTIONAL: Final = (
+    "status", "bands", "utp_bands", "sale_condition", "source", "tape", "void", "event", "side",
+    "level", "order",
+)  # fmt: skip
 
 
 def _bare(name: str) -> str:
@@ -81,9 +99,18 @@ class Header:
         # In a vendor's NBBO file, the exchange and condition are those of the quote that moved it.
         best = self.layout is not Layout.PLAIN and self.name("bid").startswith("best")
         if best or self.layout is Layout.POLYGON:
-            self.index["venue"] = self.index["maker"] = -1
-        if best or (self.layout is Layout.PLAIN and self.name("condition") != "qucond"):
-            self.index["condition"] = self.index["cancel"] = -1
+            self._drop("venue", "maker")
+        if best or not self.quotes:
+            self._drop(*_OF_QUOTES)
+        if self.quotes:
+            self._drop("side")
+        if not self.trades:
+            self._drop("sale_condition")
+        if self.layout is not Layout.DATABENTO:
+            self._drop("order")
+
+    def _drop(self, *columns: str) -> None:
+        self.index.update(dict.fromkeys(columns, -1))
 
     def has(self, column: str) -> bool:
         return self.index[column] >= 0
@@ -91,8 +118,16 @@ class Header:
     def name(self, column: str) -> str:
         return self._names[self.index[column]] if self.has(column) else ""
 
+    def cell(self, cells: list[str], column: str) -> str:
+        return cells[self.index[column]] if self.has(column) else ""
+
+    def least_width(self) -> int:
+        needed = (at for column, at in self.index.items() if column not in _OPTIONAL)
+        plain = self.layout is Layout.PLAIN and self.name("condition") != "qucond"
+        return 1 + max(at for at in needed if not (plain and at == self.index["condition"]))
+
     def known(self) -> int:
-        return sum(1 for column in self.index if self.has(column))
+        return len({at for column, at in self.index.items() if column not in _OPTIONAL} - {-1})
 
     def unused(self) -> list[str]:
         used = set(self.index.values())
@@ -106,7 +141,9 @@ class Header:
         missing = [column for column in needed if not self.has(column)]
         if {"open", "high", "low"} <= set(self._names):
             return "these are bars, and a tape needs quotes or trades"
-        if self.layout is Layout.DATABENTO and "orderid" in self._names:
+        if "stattype" in self._names:
+            return "stat_type marks these as statistics, and a tape needs quotes or trades"
+        if self.has("order"):
             return "the mbo schema holds no quotes; use mbp-1, mbp-10, tbbo, bbo or trades"
         if missing:
             return (

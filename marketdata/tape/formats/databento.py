@@ -31,6 +31,16 @@ _SYMBOL_MAPPING: Final = 22
 _OPRA: Final = "OPRA"
 _SCHEMAS: Final = re.compile(r"c?mbp-10?|tc?bbo|c?bbo-1[sm]|trades|None")
 _CHUNK: Final = 64 * 1024
+# Each publisher's market, from number 1, twenty to a line. The DBN library has no such list.
+_MARKETS: Final = """
+GLBX XNAS XBOS XPSX BATS BATY EDGA EDGX XNYS XCIS XASE XCHI XCIS XCIS MEMX EPRL FINN FINC FINY AMXO
+XBOX XCBO EMLD EDGO GMNI XISX MCRY XMIO ARCO OPRA MPRL XNDQ XBXO C2OX XPHL BATO MXOP IEXG XCHI XCIS
+IEXG EPRL ARCX XNYS XNYS XNAS XNAS XCHI XCIS IEXG EPRL XNAS XNYS FINN FINY FINC IFEU NDEX DBEQ EQUS
+SPHR XCHI XCIS IEXG EPRL XNAS XNYS FINN FINY FINC BATS BATY EDGA EDGX XBOS XPSX MEMX XASE ARCX LTSE
+XNAS FINN FINC XOFF XOFF XBOS XPSX XBOS XPSX EQUS XCIS XNYS EQUS EQUS EQUS EQUS IFUS XOFF IFLL XOFF
+XEUR XEEE XOFF XOFF XCBF XOFF OCEA MXTO IEXO MAIN XASE XBOS XCIS TXSE 24EQ EPRL XISX EDGA EDGX LTSE
+XCHI XNYS ARCX XNAS MEMX IEXG XPSX BATY BATS FINN FINY FINC XADF CTA UTP
+""".split()  # noqa: SIM905
 
 
 def is_consolidated(record_type: str) -> bool:
@@ -44,20 +54,22 @@ def is_fixed_point(prices: list[str]) -> bool:
     return bool(given) and all(price.isdigit() and len(price) > 5 for price in given)
 
 
+def holds_ticks(record_type: str) -> bool:
+    name = bare_digits(record_type).lower()
+    if name.isdigit():
+        return int(name) in (_TRADES, *_BY_VENUE, *_CONSOLIDATED)
+    return not name or "bbo" in name or "mbp" in name
+
+
 @lru_cache(maxsize=256)
 def venue_of(publisher: str) -> str:
-    """A publisher's market code, such as XNAS, or its number if the library has none."""
-    import databento_dbn
-
+    """A publisher's market code, such as XNAS, or its number if it is newer than our table."""
     publisher = bare_digits(publisher)
     if not publisher:
         return ""
-    if not (publisher.isdigit() and int(publisher) < 2**16):
+    if not (publisher.isascii() and publisher.isdigit() and int(publisher) < 2**16):
         raise ValueError(f"{publisher[:50]!r} is not a publisher's number")
-    # The library tells a publisher's name only in the text of a record.
-    record = databento_dbn.OHLCVMsg(32, int(publisher), 0, 0, 0, 0, 0, 0, 0)
-    named = re.search(r"publisher_id=[\w.]+\.(\w+)", repr(record))
-    return named[1] if named else publisher
+    return _MARKETS[int(publisher) - 1] if 0 < int(publisher) <= len(_MARKETS) else publisher
 
 
 @final
@@ -113,8 +125,11 @@ class DbnReader(Reader):
                 yield eastern.from_utc(latest), command
 
     def _records(self) -> Iterator[Any]:
-        import databento_dbn
-
+        try:
+            import databento_dbn
+        except ImportError:
+            cause = "reading DBN needs databento-dbn (pip install databento-dbn"
+            raise self.source.fault(0, f"{cause}; Python 3.14 or older)") from None
         decoder = databento_dbn.DBNDecoder()
         decoded = False
         with self.source.open() as stream:
@@ -159,8 +174,8 @@ class DbnReader(Reader):
         # An interval's record has no action: its price repeats some earlier trade.
         trade = str(getattr(record, "action", "")) == TRADE
         commands: list[TickCommand] = []
+        publisher = venue_of(str(record.publisher_id))
         if kind != _TRADES:
-            publisher = venue_of(str(record.publisher_id))
             venue = attribution.venue(symbol, publisher, kind in _CONSOLIDATED, trade)
             if venue is None:
                 self.counts[REPEATED] += 1
@@ -170,8 +185,10 @@ class DbnReader(Reader):
                 commands.append(self.quote(symbol, venue, bid[0], bid[1], ask[0], ask[1]))
         if trade and record.price != NO_PRICE and record.price % _UNITS_IN_PRICE:
             self.counts[reader.TOO_FINE] += 1
-        elif trade and (sale := self.sale(symbol, *_side(record.price, record.size))) is not None:
-            commands.append(sale)
+        elif trade:
+            price, size = _side(record.price, record.size)
+            if (sale := self.sale(symbol, price, size, venue=publisher)) is not None:
+                commands.append(sale)
         return commands
 
     def _symbol_of(self, record: Any) -> str:

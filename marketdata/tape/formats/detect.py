@@ -3,47 +3,65 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from contextlib import ExitStack, closing
 from pathlib import Path
 
-from marketdata.tape.formats import lean, lobster
+from marketdata.tape.formats import lean, lobster, parquet
 from marketdata.tape.formats.columns import find_header
 from marketdata.tape.formats.databento import DbnReader
 from marketdata.tape.formats.jsonlines import JsonLinesReader
 from marketdata.tape.formats.polygon import PolygonReader
 from marketdata.tape.formats.table import TableReader
 from marketdata.tape.reading.headerless import Grid
-from marketdata.tape.reading.ordering import SortingReader, Spool
+from marketdata.tape.reading.ordering import SortingReader
 from marketdata.tape.reading.reader import Reader
 from marketdata.tape.reading.source import Source, sources_in
+from marketdata.tape.reading.spool import Spool
+from marketdata.tape.reading.times import date_in_name
+from marketdata.tape.symbols import symbol_in_name
 from marketdata.tape.tick import TapeOptions
 
 
 def open_readers(paths: Iterable[Path], options: TapeOptions, cleanup: ExitStack) -> list[Reader]:
     """A reader for each file, in the order given. A file named twice is read once."""
     found: list[Reader | Grid] = []
-    for path in {path.resolve(): path for path in paths}.values():
+    for path in _distinct(paths):
         found += [_detect(source, options) for source in sources_in(path, cleanup)]
-    halves = [each for each in found if isinstance(each, Grid)]
-    readers: list[Reader] = []
-    for each in found:
-        if isinstance(each, Reader):
-            readers.append(each)
-        elif each in halves:
-            halves.remove(each)
-            readers.append(_pair(each, halves, options))
+    halves = _Halves([each for each in found if isinstance(each, Grid)])
     spool = cleanup.enter_context(closing(Spool()))
-    for reader in readers:
+    readers: dict[object, Reader] = {}
+    for each in found:
+        reader = each if isinstance(each, Reader) else halves.pair(each, options)
         if isinstance(reader, SortingReader):
             reader.load(spool)
-    return readers
+        if reader is not None:
+            source = reader.source
+            same = (source.path.resolve(), source.member, *reader.settled)
+            if readers.setdefault(same, reader) is not reader:
+                readers[same].assume(f"the same rows as {source.label}, so played once")
+    return list(readers.values())
+
+
+def _distinct(paths: Iterable[Path]) -> list[Path]:
+    """Links to one file are different tapes if their names give different days or stocks."""
+    links: dict[Path, dict[object, Path]] = {}
+    for path in paths:
+        named = (date_in_name(path.name), symbol_in_name(path.name))
+        links.setdefault(path.resolve(), {})[named] = path
+    for names in links.values():
+        if len(names) > 1:
+            names.pop((None, ""), None)
+    return [path for names in links.values() for path in names.values()]
 
 
 def _detect(source: Source, options: TapeOptions) -> Reader | Grid:
     """A grid is one half of a LOBSTER pair."""
-    if source.magic().startswith(b"DBN"):
+    magic = source.magic()
+    if magic.startswith(b"DBN"):
         return DbnReader(source, options)
+    if magic == parquet.MAGIC:
+        return parquet.ParquetReader(source, options)
     start = next((text for chunk in source.chunks() if (text := chunk.lstrip())), "")
     if not start:
         raise source.fault(0, "the file is empty")
@@ -75,25 +93,45 @@ def _detect(source: Source, options: TapeOptions) -> Reader | Grid:
     return TableReader(source, options, header)
 
 
-def _pair(half: Grid, others: list[Grid], options: TapeOptions) -> Reader:
-    """Finds the other half: by name among those given, as the only one given, or beside it."""
-    is_messages = lobster.is_messages(half)
-    fits = lobster.is_book if is_messages else lobster.is_messages
-    name = lobster.pair_name(half.source)
-    given = [other for other in others if fits(other)]
-    named = [other for other in given if lobster.pair_name(other.source) == name]
-    named.sort(key=lambda other: other.source.path.parent != half.source.path.parent)
-    if not named and len(given) == len(others) == 1 and not lobster.differ(half, given[0]):
-        named = given
-    if named:
-        others.remove(named[0])
-    else:
+class _Halves:
+    """The LOBSTER files that were given and are not yet in a pair, by the name of their pair."""
+
+    def __init__(self, grids: list[Grid]) -> None:
+        self._left: dict[str, list[Grid]] = {}
+        for grid in grids:
+            self._left.setdefault(lobster.pair_name(grid.source), []).append(grid)
+
+    def pair(self, half: Grid, options: TapeOptions) -> Reader | None:
+        """None if it is already in one."""
+        if half not in self._left.get(lobster.pair_name(half.source), ()):
+            return None
+        self._take(half)
+        is_messages = lobster.is_messages(half)
+        other = self._other(half, lobster.is_book if is_messages else lobster.is_messages)
+        if other is None:
+            has, lacks = ("message", "orderbook") if is_messages else ("orderbook", "message")
+            cause = f"give its {lacks} file too, or put it beside this one"
+            raise half.source.fault(0, f"this is a LOBSTER {has} file; {cause}")
+        messages, book = (half, other) if is_messages else (other, half)
+        return lobster.LobsterReader(messages, book, options)
+
+    def _other(self, half: Grid, fits: Callable[[Grid], bool]) -> Grid | None:
+        """By name among those given, as the only one given, or beside it."""
+        name = lobster.pair_name(half.source)
+        named = [other for other in self._left.get(name, ()) if fits(other)]
+        named.sort(key=lambda other: other.source.path.parent != half.source.path.parent)
+        if not named and len(self._left) == 1:
+            [left] = self._left.values()
+            if len(left) == 1 and fits(left[0]) and not lobster.differ(half, left[0]):
+                named = left
+        if named:
+            return self._take(named[0])
         beside = [each for each in half.source.neighbours() if lobster.pair_name(each) == name]
-        named = [grid for each in beside if fits(grid := Grid(each, each.head()))]
-    if not named:
-        has, lacks = ("message", "orderbook") if is_messages else ("orderbook", "message")
-        raise half.source.fault(
-            0, f"this is a LOBSTER {has} file; give its {lacks} file too, or put it beside this one"
-        )
-    messages, book = (half, named[0]) if is_messages else (named[0], half)
-    return lobster.LobsterReader(messages, book, options)
+        return next((grid for each in beside if fits(grid := Grid(each, each.head()))), None)
+
+    def _take(self, grid: Grid) -> Grid:
+        name = lobster.pair_name(grid.source)
+        self._left[name].remove(grid)
+        if not self._left[name]:
+            del self._left[name]
+        return grid

@@ -8,6 +8,7 @@ from typing import Any, final
 from exchange.messages.commands import Quote, Sale
 from marketdata.tape.port import wire
 from marketdata.tape.reading import reader
+from marketdata.tape.reading.eligibility import limits_of
 from marketdata.tape.reading.ordering import Row, SortingReader
 from marketdata.tape.reading.source import Source
 from marketdata.tape.reading.times import date_in_name, has_date
@@ -76,5 +77,7 @@ class JsonLinesReader(SortingReader):
                 command.bid, command.bid_size * lot, command.ask, command.ask_size * lot,
             )  # fmt: skip
         if isinstance(command, Sale):
-            return self.sale(symbol, command.price, command.quantity)
+            return self.sale(
+                symbol, command.price, command.quantity, limits_of(command), command.venue
+            )
         return command

@@ -7,8 +7,10 @@ from collections.abc import Iterator
 from typing import Final, final
 
 from exchange.messages.units import DAY, MAX_QUANTITY
+from marketdata.tape.formats.conditions import of_lean
+from marketdata.tape.reading.eligibility import NO_ASK, NO_BID, NO_QUOTE
 from marketdata.tape.reading.headerless import Grid
-from marketdata.tape.reading.reader import UNPICKED, Reader
+from marketdata.tape.reading.reader import NON_FIRM, NOT_QUOTES, UNPICKED, Reader
 from marketdata.tape.reading.times import date_in_name
 from marketdata.tape.tick import TapeOptions, Tick
 
@@ -56,22 +58,27 @@ class LeanReader(Reader):
         elif self._quotes:
             yield from self._read_quotes()
         else:
-            for time, (price, size) in self._rows():
-                sale = self.sale(self._symbol, price, size)
+            for time, (price, size), limits, venue in self._rows():
+                sale = self.sale(self._symbol, price, size, limits, venue)
                 if sale is not None:
                     yield time, sale
 
     def _read_quotes(self) -> Iterator[Tick]:
         bid = ask = (0, 0)
         held: int | None = None  # the time of a bid row, which an ask row may complete
-        for time, (bid_price, bid_size, ask_price, ask_size) in self._rows():
+        for time, (bid_price, bid_size, ask_price, ask_size), limits, _ in self._rows():
+            if limits & NO_QUOTE:
+                self.counts[NOT_QUOTES] += 1
+                continue
+            if limits:
+                self.counts[NON_FIRM] += 1
             if held is not None and (time != held or bid_price or not ask_price):
                 yield self._update(held, bid, ask)
             held = None
             if bid_price:
-                bid = (bid_price, bid_size * self._lot)
+                bid = (0, 0) if limits & NO_BID else (bid_price, bid_size * self._lot)
             if ask_price:
-                ask = (ask_price, ask_size * self._lot)
+                ask = (0, 0) if limits & NO_ASK else (ask_price, ask_size * self._lot)
                 yield self._update(time, bid, ask)
             elif bid_price:
                 held = time
@@ -83,8 +90,8 @@ class LeanReader(Reader):
     def _update(self, time: int, bid: tuple[int, int], ask: tuple[int, int]) -> Tick:
         return time, self.quote(self._symbol, "", bid[0], bid[1], ask[0], ask[1])
 
-    def _rows(self) -> Iterator[tuple[int, list[int]]]:
-        """Each trusted row's time, prices and sizes."""
+    def _rows(self) -> Iterator[tuple[int, list[int], int, str]]:
+        """Each trusted row's time, prices and sizes, what its condition forbids, and venue."""
         grid = self._grid
         latest = 0
         for line, cells in grid.rows():
@@ -99,6 +106,8 @@ class LeanReader(Reader):
                 numbers = [grid.whole(cell) for cell in cells[1 : grid.width - 3]]
                 if min(numbers) < 0 or max(numbers[1::2]) * self._lot > MAX_QUANTITY:
                     raise ValueError("a price or size is negative or too large")
+                limits = of_lean(cells[grid.width - 2], self._quotes)
             except ValueError as error:
                 raise self.source.fault(line, error) from None
-            yield self.times.local(self._day + elapsed), numbers
+            venue = cells[grid.width - 3].strip()[:32]
+            yield self.times.local(self._day + elapsed), numbers, limits, venue

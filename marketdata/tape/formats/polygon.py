@@ -15,7 +15,7 @@ from marketdata.tape.reading.source import MAX_LINE, Source
 from marketdata.tape.tick import TapeOptions
 
 _QUOTE_KEYS: Final = "sip_timestamp bid_price bid_size ask_price ask_size conditions"
-_TRADE_KEYS: Final = "sip_timestamp price size correction"
+_TRADE_KEYS: Final = "sip_timestamp price size correction conditions"
 _NEXT_PAGE: Final = re.compile(r"/v3\\?/(?:quotes|trades)\\?/([^?\"/]+)\?")
 _SPACE: Final = re.compile(r"\s*")
 
@@ -137,6 +137,9 @@ class PolygonReader(TableReader):
                 raise self.source.fault(line, "quotes and trades must be in separate files")
             values = [result.get(key) for key in self._keys]
             yield number, ["" if value is None else str(value) for value in values]
+
+    def is_data(self, line: int, cells: list[str]) -> bool:
+        return True
 
     def named_symbol(self) -> str:
         tail = ""

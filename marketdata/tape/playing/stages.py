@@ -8,7 +8,7 @@ from typing import Final
 
 from exchange.messages.commands import Halt, Quote, Resume
 from exchange.messages.units import DAY
-from marketdata.tape.symbols import Directory, is_series
+from marketdata.tape.symbols import MAX_SYMBOL, Directory
 from marketdata.tape.tick import Tick, TickCommand
 from marketdata.tape.trading_days import Calendar, on_trading_day
 
@@ -73,9 +73,10 @@ def shifted(ticks: Iterable[Tick], offset: int, trades_on: Calendar) -> Iterator
 
 def named(ticks: Iterable[Tick], directory: Directory) -> Iterator[Tick]:
     """Gives series their short symbols, in the order of the play."""
+    longest_stock: int = MAX_SYMBOL
     for tick in ticks:
         time, command = tick
-        if is_series(command.symbol):
+        if len(command.symbol) > longest_stock:
             make: Callable[..., TickCommand] = type(command)
             yield time, make(directory.symbol_of(command.symbol), *command.values()[1:])
         else:

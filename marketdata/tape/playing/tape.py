@@ -83,6 +83,7 @@ class Tape:
         self._trades_on = trades_on
         self._counts: Counter[str] = Counter()
         self._offset = 0
+        self._reached = 0
         firsts = [(reader, next(reader.ticks(), None)) for reader in readers]
         self._opening = [(reader, first) for reader, first in firsts if first is not None]
         if not self._opening:
@@ -127,10 +128,12 @@ class Tape:
         return lines + [f"no tick found for {symbol}" for symbol in unmet]
 
     def progress(self) -> float:
-        """The part of the files that this pass has read, from 0 to 1."""
+        """The part of the files that this pass has read, or of the time to --end if more."""
         readers = [reader for reader, _ in self._opening]
         done = sum(reader.progress() * reader.source.size for reader in readers)
-        return done / sum(reader.source.size for reader in readers)
+        part = done / sum(reader.source.size for reader in readers)
+        span = self._end - self._own_first_time
+        return max(part, (self._reached - self._own_first_time) / span) if span else part
 
     def instruments(self, symbol: str) -> list[Instrument]:
         """What must be listed for a tick's symbol: a series comes after its underlying."""
@@ -202,8 +205,13 @@ class Tape:
         if self._start:
             ticks = stages.starting(ticks, self._start)
         if self._end != NEVER:
-            ticks = stages.ending(ticks, self._end)
+            ticks = self._timed(stages.ending(ticks, self._end))
         return stages.named(ticks, self._directory)
+
+    def _timed(self, ticks: Iterator[Tick]) -> Iterator[Tick]:
+        for tick in ticks:
+            self._reached = tick[0]
+            yield tick
 
     def _nothing(self, cause: str) -> TapeError:
         files = ", ".join(reader.source.label for reader in self._readers)

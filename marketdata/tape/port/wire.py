@@ -7,6 +7,8 @@ from decimal import Decimal
 from difflib import get_close_matches
 from typing import Any, Final
 
+from msgspec.json import Decoder
+
 from exchange.messages import eastern
 from exchange.messages.commands import Halt, Quote, Resume, Sale
 from exchange.messages.settings import Instrument
@@ -18,7 +20,7 @@ _KEYS: Final = {
     kind: frozenset(["type", *keys.split()])
     for kind, keys in {
         "quote": "time symbol venue bid bid_size ask ask_size",
-        "trade": "time symbol venue price size",
+        "trade": "time symbol venue price size sale fills",
         "halt": "time symbol",
         "resume": "time symbol",
         "time": "time",
@@ -40,16 +42,31 @@ def _unique(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
 DECODER: Final = json.JSONDecoder(
     parse_float=str, parse_int=str, parse_constant=str, object_pairs_hook=_unique
 )
+_decode: Final[Any] = Decoder(float_hook=str).decode
+_NUMBERS: Final[dict[str, int]] = {}  # a sender repeats a few prices endlessly
+_MOST_NUMBERS: Final = 32_768
+_FIRST: Final = "first"
 
 
-def parse_line(line: str) -> dict[str, Any]:
-    """A line's fields, with a known type and no stray key. Raises ValueError."""
+def _decoded(line: str) -> Any:
+    """The quick decoder says less about a fault, and would not notice a key that came twice."""
     try:
-        fields = DECODER.decode(line)
+        fields = _decode(line)
+        if isinstance(fields, dict) and len(fields) == line.count(",") + 1:
+            return fields
+    except (ValueError, RecursionError):
+        pass
+    try:
+        return DECODER.decode(line)
     except json.JSONDecodeError as error:
         raise ValueError(f"not JSON: {error.msg} at column {error.pos + 1}") from None
     except RecursionError:
         raise ValueError("not a tick: the JSON is nested too deeply") from None
+
+
+def parse_line(line: str) -> dict[str, Any]:
+    """A line's fields, with a known type and no stray key. Raises ValueError."""
+    fields = _decoded(line)
     if not isinstance(fields, dict):
         raise ValueError('a line must be a JSON object, like {"type":"sync"}')
     kind = fields.get("type")
@@ -72,9 +89,11 @@ def text_of(fields: dict[str, Any], key: str) -> str:
     value = fields.get(key)
     if value is None:
         return ""
-    if not isinstance(value, str):
+    if isinstance(value, str):
+        return value
+    if type(value) is not int:
         raise ValueError(f"{key} must be a string or a number")
-    return value
+    return str(value)
 
 
 def command_of(fields: dict[str, Any], symbol: str) -> TickCommand:
@@ -88,8 +107,19 @@ def command_of(fields: dict[str, Any], symbol: str) -> TickCommand:
         if fields.get("price") is None:
             raise ValueError("price is missing")
         price, size = _side(fields, "price", "size")
-        return Sale(symbol, price, size)
+        if_first = fields.get("sale") == _FIRST
+        last_sale = if_first or _truth(fields, "sale")
+        venue = text_of(fields, "venue").strip()[:32]
+        return Sale(symbol, price, size, last_sale, if_first, _truth(fields, "fills"), venue)
     return Halt(symbol) if kind == "halt" else Resume(symbol)
+
+
+def _truth(fields: dict[str, Any], key: str) -> bool:
+    """True if it is left out."""
+    value = fields.get(key)
+    if value is not None and not isinstance(value, bool):
+        raise ValueError(f"{key} must be true or false")
+    return value is not False
 
 
 def _side(fields: dict[str, Any], price_key: str, size_key: str) -> tuple[int, int]:
@@ -107,7 +137,19 @@ def _side(fields: dict[str, Any], price_key: str, size_key: str) -> tuple[int, i
 
 def _number(fields: dict[str, Any], key: str) -> int:
     """In ten-thousandths."""
+    value = fields.get(key)
+    if isinstance(value, int) and not isinstance(value, bool):
+        return value * 10_000
     text = text_of(fields, key) or "0"
+    number = _NUMBERS.get(text)
+    if number is None:
+        if len(_NUMBERS) == _MOST_NUMBERS:
+            _NUMBERS.clear()
+        number = _NUMBERS[text] = _parsed(text, key)
+    return number
+
+
+def _parsed(text: str, key: str) -> int:
     mantissa, _, exponent = text.lower().partition("e")
     try:
         if 0 < len(exponent) < 4 and exponent.lstrip("+-").isdigit():
@@ -129,8 +171,11 @@ def format_line(time: int, command: TickCommand, name: str) -> str:
             f'"ask":"{format_price(command.ask)}","ask_size":{command.ask_size},{tail}'
         )
     if isinstance(command, Sale):
-        price = format_price(command.price)
-        return f'{{"type":"trade","price":"{price}","size":{command.quantity},{tail}'
+        head = f'{{"type":"trade","price":"{format_price(command.price)}"'
+        head += f',"size":{command.quantity},"venue":{json.dumps(command.venue)},'
+        if command.only_if_first or not command.last_sale:
+            head += f'"sale":{json.dumps(command.last_sale and _FIRST)},'
+        return head + tail if command.fills else f'{head}"fills":false,{tail}'
     return f'{{"type":"{"halt" if isinstance(command, Halt) else "resume"}",{tail}'
 
 

@@ -42,27 +42,27 @@ def rows(source: Source, delimiter: str, skip: int) -> Iterator[tuple[int, list[
     held: list[str] = []
     held_length = 0
     number = 0
-    for line in source.lines():
-        number += 1
-        if number <= skip:
-            continue
-        if not held and '"' not in line:
-            yield number, line.split(delimiter)
-            continue
-        held.append(line)
-        held_length += len(line) + 1
-        first = number - len(held) + 1
-        odd = line.count('"') % 2 == 1
-        still_open = odd and _ends_in_quotes(line, delimiter) if first == number else not odd
-        if still_open:
-            if held_length > MAX_LINE:
-                raise source.fault(first, "a quotation mark is not closed within 1 MiB")
-            continue
-        try:
-            cells = split("\n".join(held), delimiter)
-        except ValueError as error:
-            raise source.fault(first, error) from None
-        held, held_length = [], 0
-        yield first, cells
+    for lines in source.batches():
+        for line in lines:
+            number += 1
+            if number <= skip:
+                continue
+            if not held and line.find('"') < 0:
+                yield number, line.split(delimiter)
+                continue
+            held.append(line)
+            held_length += len(line) + 1
+            first = number - len(held) + 1
+            odd = line.count('"') % 2 == 1
+            if odd and _ends_in_quotes(line, delimiter) if first == number else not odd:
+                if held_length > MAX_LINE:
+                    raise source.fault(first, "a quotation mark is not closed within 1 MiB")
+                continue
+            try:
+                cells = split("\n".join(held), delimiter)
+            except ValueError as error:
+                raise source.fault(first, error) from None
+            held, held_length = [], 0
+            yield first, cells
     if held:
         raise source.fault(number - len(held) + 1, "a quotation mark is not closed")

@@ -13,6 +13,7 @@ from marketdata.tape.reading.source import Source
 
 _NUMBER: Final = re.compile(r"\s*[+-]?\d[\d.,eE+' \xa0\u202f]*\s*")
 _LEAST_NUMBERS: Final = 3
+_ROWS_JUDGED: Final = 9
 
 
 @final
@@ -37,6 +38,7 @@ class Grid:
         self.numerals = Numerals("" if self.delimiter == ";" else ".")
         for cells in self.sample:
             self.numerals.learn(cells[0])
+        del self.sample[_ROWS_JUDGED:]
 
     def _take(self, head: list[str], first: int, delimiter: str) -> None:
         sample = [_cells(line, delimiter) for line in head[first:]]
@@ -60,7 +62,7 @@ class Grid:
 
     def looks_like(self, fits: Callable[[list[str]], bool]) -> bool:
         """Whether most of the first rows fit: one bad row is then reported as a bad row."""
-        rows = [[cell.strip() for cell in row] for row in self.sample[:9] if len(row) >= self.width]
+        rows = [[cell.strip() for cell in row] for row in self.sample if len(row) >= self.width]
         fitting = 0
         for row in rows:
             with suppress(ValueError):

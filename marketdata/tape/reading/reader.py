@@ -10,6 +10,15 @@ from typing import Final
 from exchange.messages import eastern
 from exchange.messages.commands import Quote, Sale
 from exchange.messages.units import MAX_PRICE, MAX_QUANTITY, format_price
+from marketdata.tape.reading.eligibility import (
+    NO_ASK,
+    NO_BID,
+    NO_LAST_SALE,
+    NO_QUOTE,
+    REGULAR,
+    STRUCK,
+    limited_sale,
+)
 from marketdata.tape.reading.source import Source
 from marketdata.tape.reading.times import Times, date_in_name
 from marketdata.tape.symbols import is_series, tape_name
@@ -19,6 +28,9 @@ SHARES_IN_LOT: Final = 100
 
 # The lines of the closing summary.
 NON_FIRM: Final = "non-firm quotes left out"
+ONE_SIDED: Final = "quotes with one side left out, by their conditions"
+NOT_QUOTES: Final = "band and status records left out"
+NOT_SALES: Final = "prints that are no last sale"
 CANCELLED: Final = "cancelled trades left out"
 EMPTY_SIDE: Final = "quote sides with a zero price or size left out"
 EMPTY_TRADE: Final = "trades with a zero price or size left out"
@@ -40,6 +52,7 @@ class Reader:
         self.times = Times(options.timezone, options.date or date_in_name(source.name))
         self.clock_time = 0  # the latest that it moves the clock to without a tick
         self.met: set[str] = set()  # the picked symbols that it has had rows of
+        self.settled: list[object] = []  # the date and the symbol that its rows lack
         self._picks = {tape_name(symbol).upper() for symbol in options.symbols}
 
     def ticks(self) -> Iterator[Tick]:
@@ -59,6 +72,7 @@ class Reader:
         if day is None:
             raise self.source.fault(0, "neither its rows nor its name give a date; use --date")
         self.assume(f"date {day}" + ("" if self.options.date else ", from its name (--date)"))
+        self.settled.append(day)
         return eastern.midnight(day)
 
     def settle_symbol(self, named: str) -> str:
@@ -72,13 +86,14 @@ class Reader:
         except ValueError:
             raise self.source.fault(0, "it names no symbol; use --symbol") from None
         self.assume(f"symbol {symbol}, from its name (--symbol)")
+        self.settled.append(symbol)
         return symbol
 
-    def settle_lot(self, in_lots: bool) -> int:
+    def settle_lot(self, in_lots: bool, when: str = "") -> int:
         """The shares in one unit of a stock quote's size."""
         sizes = self.options.sizes or ("lots" if in_lots else "shares")
         unit = f"lots of {SHARES_IN_LOT}" if sizes == "lots" else sizes
-        self.assume(f"quote sizes in {unit}" + ("" if self.options.sizes else " (--sizes)"))
+        self.assume(f"quote sizes in {unit}" + ("" if self.options.sizes else f"{when} (--sizes)"))
         return SHARES_IN_LOT if sizes == "lots" else 1
 
     def note_zone(self) -> None:
@@ -108,10 +123,35 @@ class Reader:
             ask = ask_size = 0
         return Quote(symbol, venue, bid, bid_size, ask, ask_size)
 
-    def sale(self, symbol: str, price: int, size: int) -> Sale | None:
-        if 0 < price <= MAX_PRICE and 0 < size <= MAX_QUANTITY:
-            return Sale(symbol, price, size)
-        self._leave_out(price, size, EMPTY_TRADE)
+    def limited_quote(
+        self, symbol: str, venue: str, bid: int, bid_size: int, ask: int, ask_size: int, limits: int
+    ) -> Quote | None:
+        """A side that is not eligible still replaces its venue's last, which must not stand."""
+        if limits & NO_QUOTE:
+            self.counts[NOT_QUOTES] += 1
+            return None
+        if limits & NO_BID and limits & NO_ASK:
+            self.counts[NON_FIRM] += 1
+            return Quote(symbol, venue, 0, 0, 0, 0)
+        quote = self.quote(symbol, venue, bid, bid_size, ask, ask_size)
+        if not limits:
+            return quote
+        self.counts[ONE_SIDED] += 1
+        if limits & NO_BID:
+            return Quote(symbol, venue, 0, 0, quote.ask, quote.ask_size)
+        return Quote(symbol, venue, quote.bid, quote.bid_size, 0, 0)
+
+    def sale(
+        self, symbol: str, price: int, size: int, limits: int = REGULAR, venue: str = ""
+    ) -> Sale | None:
+        if limits & STRUCK:
+            self.counts[CANCELLED] += 1
+        elif 0 < price <= MAX_PRICE and 0 < size <= MAX_QUANTITY:
+            if limits & NO_LAST_SALE:
+                self.counts[NOT_SALES] += 1
+            return limited_sale(symbol, price, size, limits, venue)
+        else:
+            self._leave_out(price, size, EMPTY_TRADE)
         return None
 
     def _leave_out(self, price: int, size: int, if_empty: str) -> None:

@@ -13,6 +13,8 @@ import zipfile
 import zlib
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
+from functools import lru_cache
+from itertools import chain
 from pathlib import Path, PurePosixPath
 from typing import IO, Any, Final
 
@@ -24,7 +26,6 @@ _CHUNK: Final = 32 * 1024
 _HEAD_LINES: Final = 200
 _ZSTD_MAGIC: Final = (b"\x28\xb5\x2f\xfd", b"\x50\x2a\x4d\x18")
 _UNREADABLE: Final = {
-    b"PAR1": "a Parquet file; save it as CSV",
     b"\xd0\xcf\x11\xe0": "an Excel workbook; save it as CSV",
     b"7z\xbc\xaf": "a 7-Zip archive; unpack it first",
     b"PK\x03\x04": "an archive inside another; unpack it first",
@@ -86,27 +87,34 @@ class Source:
         self.name = PurePosixPath(member).name if member else Path(self.label).name
         self.size = 1
         self._file: IO[bytes] | None = None
+        self._read = 0.0
 
     def fault(self, line: int, cause: object) -> TapeError:
         return TapeError(f"{self.label}{f', line {line}' if line else ''}: {cause}")
 
     def progress(self) -> float:
-        if self._file is None:
-            return 0.0
-        return 1.0 if self._file.closed else min(1.0, self._file.tell() / self.size)
+        return self._read if self._file is None else min(1.0, self._file.tell() / self.size)
+
+    def _forget(self, stream: IO[bytes]) -> None:
+        """A closed member keeps its buffers, and an archive may have thousands."""
+        if self._file is stream:
+            self._read, self._file = self.progress(), None
 
     @contextmanager
     def open(self) -> Iterator[Any]:
         """The unpacked bytes, as a stream with `peek`."""
         try:
             with ExitStack() as stack:
-                stream: Any = stack.enter_context(self.path.open("rb"))
-                self.size = max(1, self.path.stat().st_size)
+                stream: Any
                 if self.member:
-                    archive = stack.enter_context(zipfile.ZipFile(stream))
+                    archive = _archive(self.path)
                     stream = stack.enter_context(archive.open(self.member))
                     self.size = max(1, archive.getinfo(self.member).file_size)
+                else:
+                    stream = stack.enter_context(self.path.open("rb"))
+                    self.size = max(1, self.path.stat().st_size)
                 self._file = stream
+                stack.callback(self._forget, stream)
                 # Twice, since browsers and servers sometimes compress a compressed file.
                 yield _unpacked(_unpacked(stream))
         except (OSError, EOFError, zlib.error, lzma.LZMAError, zipfile.BadZipFile) as error:
@@ -132,6 +140,10 @@ class Source:
                 yield chunk.replace("\ufeff", "").replace("\x1a", "")
 
     def lines(self) -> Iterator[str]:
+        return chain.from_iterable(self.batches())
+
+    def batches(self) -> Iterator[list[str]]:
+        """The lines, a chunk's worth at a time."""
         rest = ""
         count = 0
         for chunk in self.chunks():
@@ -140,9 +152,9 @@ class Source:
                 raise self.fault(count + 1, "the line is longer than 1 MiB")
             rest = lines.pop()
             count += len(lines)
-            yield from lines
+            yield lines
         if rest:
-            yield rest
+            yield [rest]
 
     def head(self) -> list[str]:
         """The first lines, enough to tell the layout by."""
@@ -162,6 +174,12 @@ class Source:
         return [Source(path) for path in sorted(self.path.parent.iterdir())]
 
 
+@lru_cache(maxsize=8)
+def _archive(path: Path) -> zipfile.ZipFile:
+    """Its directory is read once, not for each member. Only a few stay open."""
+    return zipfile.ZipFile(path)
+
+
 def _unpacked(stream: Any) -> Any:
     magic = stream.peek(6)[:6]
     if magic.startswith(b"\x1f\x8b"):
@@ -176,6 +194,8 @@ def _unpacked(stream: Any) -> Any:
 def sources_in(path: Path, cleanup: ExitStack) -> list[Source]:
     """The file itself, or an archive's data files."""
     label = str(path)
+    _archive.cache_clear()
+    cleanup.callback(_archive.cache_clear)
     try:
         with path.open("rb") as file:
             if not path.is_file():
@@ -195,8 +215,7 @@ def sources_in(path: Path, cleanup: ExitStack) -> list[Source]:
 
 
 def _members(path: Path, label: str) -> list[Source]:
-    with zipfile.ZipFile(path) as archive:
-        entries = {entry.filename: entry for entry in archive.infolist() if not entry.is_dir()}
+    entries = {entry.filename: entry for entry in _archive(path).infolist() if not entry.is_dir()}
     if "[Content_Types].xml" in entries or "mimetype" in entries:
         raise TapeError(f"{label}: this is a spreadsheet workbook; save it as CSV")
     if any(entry.flag_bits & 1 for entry in entries.values()):

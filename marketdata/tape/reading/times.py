@@ -17,7 +17,7 @@ _MONTHS: Final = (
     "july", "august", "september", "october", "november", "december",
 )  # fmt: skip
 _CLOCK: Final = re.compile(
-    r"(?:(?P<date>.*?\d)(?:T|,? +(?:at )?|[-:_]))??"
+    r"(?:0D|(?P<date>.*?\d)(?:[TD]|,? +(?:at )?|[-:_]))??"  # kdb+ writes D, and 0D for no date
     r"(?P<hour>\d\d?):(?P<minute>\d\d)(?::(?P<second>\d\d)(?:[.,](?P<fraction>\d+))?)?"
     r"\s*(?:(?P<half>[ap])\.?m\.?)?"
     r"\s*(?P<zone>Z|UTC|GMT|E[SD]?T)?(?P<offset>[+-]\d\d(?::?\d\d)?)?",

@@ -24,7 +24,7 @@ def side(price, size):
 
 
 def flat(ticks):
-    return [[time, *tick.values()] for time, tick in ticks]
+    return [[time, *tick.values()[: 6 if isinstance(tick, Quote) else 3]] for time, tick in ticks]
 
 
 def table(path, opener=open, **dialect):
@@ -82,9 +82,12 @@ def test_daily_taq(samples):
         expected.append((time_of(row), Quote("Z", row["Exchange"], *bid, *ask)))
     assert read(quotes) == expected
     trades = samples / "daily-taq/small_EQY_US_ALL_TRADE_20180730"
-    assert read(trades) == [
-        (time_of(row), Sale("A", units(row["Trade Price"]), int(row["Trade Volume"])))
-        for row in table(trades, delimiter="|")
+    rows = table(trades, delimiter="|")
+    assert flat(read(trades)) == [
+        [time_of(row), "A", units(row["Trade Price"]), int(row["Trade Volume"])] for row in rows
+    ]
+    assert [(sale.venue, sale.last_sale) for _, sale in read(trades)] == [
+        (row["Exchange"], not set(row["Sale Condition"]) & set("BIQT")) for row in rows
     ]
 
 
@@ -97,7 +100,8 @@ def test_databento_csv(samples):
         ask = units(row["ask_px_00"]), int(row["ask_sz_00"])
         expected.append((time, Quote("AAPL", "XNAS", *bid, *ask)))
         if row["action"] == "T":
-            expected.append((time, Sale("AAPL", units(row["price"]), int(row["size"]))))
+            sale = Sale("AAPL", units(row["price"]), int(row["size"]), venue="XNAS")
+            expected.append((time, sale))
     assert read(path) == expected
 
 
@@ -110,6 +114,7 @@ def test_databento_csv(samples):
     ],
 )  # fmt: skip
 def test_dbn_against_its_bytes(samples, name, hours_behind):
+    pytest.importorskip("databento_dbn")
     path = samples / f"databento/{name}.dbn.zst"
     with zstandard.open(path) as file:
         data = file.read()
@@ -142,7 +147,7 @@ def test_polygon(samples):
         ask = units(each["ask_price"]), each["ask_size"] * 100
         expected.append((each["sip_timestamp"] - 4 * HOUR, Quote("AAPL", "", *bid, *ask)))
     assert read(quotes) == expected
-    assert read(trades) == [
-        (each["sip_timestamp"] - 4 * HOUR, Sale("AAPL", units(each["price"]), each["size"]))
+    assert flat(read(trades)) == [
+        [each["sip_timestamp"] - 4 * HOUR, "AAPL", units(each["price"]), each["size"]]
         for each in reversed(results(trades))
     ]

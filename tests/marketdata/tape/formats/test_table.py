@@ -173,7 +173,7 @@ def test_monthly_taq(tmp_path):
     ticks, said = play(quotes, trades)
     assert ticks == [
         (at("09:30:00"), Quote("XYZ", "T.NSDQ", 100000, 50, 100500, 200)),
-        (at("09:30:00"), Sale("XYZ", 100100, 136)),
+        (at("09:30:00"), Sale("XYZ", 100100, 136, venue="N")),
         (at("09:30:01"), Quote("XYZ", "N", 0, 0, 0, 0)),
     ]
     for words in ("cancelled trades left out", "rounded down", "finer than $0.0001 left out"):

@@ -137,7 +137,7 @@ def test_the_consolidated_quote_adds_up_sizes_and_starts_each_day_empty():
         (today, Quote("A", "N", 0, 0, 0, 0)),
         (tomorrow, Quote("A", "Z", 90, 1, 95, 1)),
     ]
-    assert [best.values()[2:] for _, best in consolidate(ticks)] == [
+    assert [best.values()[2:6] for _, best in consolidate(ticks)] == [
         [100, 1, 105, 2],
         [100, 6, 105, 2],
         [100, 5, 0, 0],
