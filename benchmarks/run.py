@@ -13,6 +13,7 @@ import footprint
 import isolation
 import scaling
 import tape
+import tick_files
 from pegboard.build import describe
 
 BENCHMARKS = {
@@ -27,6 +28,11 @@ BENCHMARKS = {
     "deep-level": scaling.deep_level,
     "symbols": scaling.many_symbols,
     "tape": tape.lobster_day,
+    "quotes": tick_files.million_quotes,
+    "one-symbol": tick_files.one_symbol,
+    "tick-port": tick_files.tick_port,
+    "growth": tick_files.growth,
+    "columnar": tick_files.columnar_libraries,
     "ready": footprint.time_to_ready,
     "resting": footprint.resting_orders,
     "restart": footprint.restart,

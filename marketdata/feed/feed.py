@@ -111,6 +111,9 @@ class Feed:
             recording_error=recorder.error if recorder else "",
         )
 
+    async def drained(self) -> None:
+        await self._subscribers.drained()
+
     async def close(self) -> None:
         """The session is not ended: after a restart, subscribers resume it."""
         if self._timer is not None:

@@ -89,6 +89,17 @@ class Subscribers:
     def statuses(self) -> list[SubscriberStatus]:
         return [connection.status() for connection in self.connections]
 
+    async def drained(self) -> None:
+        """Waits for those who are behind, for as long as any of them goes on reading."""
+        waiting, deadline = -1, 0.0
+        while True:
+            await asyncio.sleep(0.02)
+            left = sum(each.behind + each.blocked for each in self.statuses())
+            if waiting < 0 or left < waiting:
+                waiting, deadline = left, monotonic() + _LINGER_SECONDS
+            if not left or monotonic() > deadline:
+                return
+
     async def close(self) -> None:
         """Those who keep up get everything first."""
         for server in self._servers:

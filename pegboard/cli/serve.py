@@ -36,6 +36,7 @@ _PATH = click.Path(path_type=Path)
 @click.option("--tape", type=_PATH, multiple=True, metavar="FILE...", help="Tick files to play.")
 @click.option("--wait-for", metavar="COMPID", help="Hold the tape until this session's order.")
 @click.option("--paused", is_flag=True, help="Hold the tape until the operator says go.")
+@click.option("--exit-at-end", is_flag=True, help="Log clients out and exit when the play ends.")
 @click.option(
     "--tape-fills",
     type=click.Choice([str(each) for each in TapeFills]),
@@ -53,6 +54,7 @@ def command(
     tape: tuple[Path, ...],
     wait_for: str | None,
     paused: bool,
+    exit_at_end: bool,
     tape_fills: str | None,
     speed: float | None,
     tape_options: TapeOptions,
@@ -64,6 +66,7 @@ def command(
         raise Failure(f"{more_files[0]} needs a flag: did you mean {flag} {more_files[0]}?")
     reading = _given(_tape_keys(tape_options))
     playing = _given({"speed": speed, "paused": paused, "wait_for": wait_for})
+    playing |= _given({"exit_at_end": exit_at_end})
     if tape:
         playing |= {"files": [file.absolute() for file in tape + more_files], "synthetic": False}
     flags = {

@@ -150,6 +150,7 @@ class TapeTable(Table):
     start: _TapeTime = ""
     end: _TapeTime = ""
     loop: bool = False
+    exit_at_end: bool = False
     expire_quotes: Seconds = 0
 
     @model_validator(mode="after")

@@ -95,6 +95,8 @@ class Venue:
     async def start(self, http: HttpPort | None = None) -> None:
         """`http` is needed if the config names that port, and closes with the venue."""
         self.open()
+        if self.player is not None and self.config.tape.exit_at_end:
+            self.player.on_end.append(lambda: self._run(self._stop_once_heard()))
         await self._start_market()
         if self.storage.durable:
             self._run(self._take_snapshots())
@@ -237,6 +239,10 @@ class Venue:
             await self.sequencer.turns.next()
         if self.config.residents.enabled:
             self._run(Residents(self.sequencer, self.config.residents.seed).trade())
+
+    async def _stop_once_heard(self) -> None:
+        await self.feed.drained()
+        self.stop()
 
     async def _take_snapshots(self) -> None:
         while True:
