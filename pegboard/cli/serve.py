@@ -109,5 +109,5 @@ def _named_address(text: str) -> tuple[str, str]:
 
 def _check_flags_apply(config: Config, reading: Data, playing: Data) -> None:
     if not config.tape.files:
-        for key in reading if config.tape.synthetic else reading | playing:
+        for key in sorted(reading.keys() - {"end"}) if config.tape.synthetic else reading | playing:
             raise Failure(f"--{key.replace('_', '-')} needs a tape: add --tape FILE")

@@ -32,6 +32,8 @@ from pegboard.config.values import (
 
 Speed = Annotated[float, BeforeValidator(lambda value: parse_speed(str(value)))]
 _TapeTime = Annotated[str, BeforeValidator(str)]
+_Heads = Annotated[Count, Field(le=100)]
+_Lots = Annotated[Count, Field(ge=1, le=1_000)]
 
 
 class VenueTable(Table):
@@ -134,7 +136,7 @@ class FeedTable(Table):
 
 
 class TapeTable(Table):
-    """The keys are `serve`'s flags. The first four also apply to the synthetic market."""
+    """The keys are `serve`'s flags. The first four, and `end`, fit the synthetic market too."""
 
     speed: Speed | None = None
     paused: bool = False
@@ -169,6 +171,16 @@ class TapeTable(Table):
 class ResidentsTable(Table):
     enabled: bool = False
     seed: Seed = 0
+    stocks: Annotated[Count, Field(le=100)] = 8
+    makers: _Heads = 3
+    maker_lots: _Lots = 2
+    value_traders: _Heads = 6
+    value_lots: _Lots = 4
+    momentum_traders: _Heads = 3
+    momentum_lots: _Lots = 2
+    noise_traders: _Heads = 8
+    noise_lots: _Lots = 2
+    showcase: bool = True
 
 
 class Config(Table):
@@ -190,3 +202,8 @@ class Config(Table):
     @property
     def clock_mode(self) -> str:
         return self.clock.mode or ("ticks" if self.tape.files else "simulated")
+
+    @property
+    def tape_paces_clock(self) -> bool:
+        """Where the day must be the same at any speed, a simulated clock takes the tape's."""
+        return self.clock_mode == "simulated" and self.residents.enabled and bool(self.tape.speed)

@@ -4,15 +4,19 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 from hashlib import file_digest
+from itertools import islice
 from pathlib import Path
 from typing import Protocol
 
 from exchange.messages.settings import Instrument
-from exchange.messages.units import DAY
+from exchange.messages.units import DAY, NEVER
 from marketdata.tape.playing.synthetic import synthetic_ticks
 from marketdata.tape.tick import TapeOptions, Tick
+from pegboard.journal.writer import Journal
 from pegboard.play.intake import TickIntake
 from pegboard.time.calendar import is_trading_day
+
+_PLACE_NOTE = "synthetic_place"
 
 
 class Market(Protocol):
@@ -49,26 +53,44 @@ def _digest(path: Path) -> str:
 
 
 class SyntheticMarket:
-    """Quotes whatever is listed, from the venue's present time, without end."""
+    """Quotes whatever is listed, from the venue's present time until `end`.
 
-    def __init__(self, intake: TickIntake, seed: int) -> None:
-        self.closing_time = 0
+    With a `journal` it keeps its place there, and a restart goes on with the very same ticks.
+    """
+
+    def __init__(self, intake: TickIntake, seed: int, end: int, journal: Journal | None) -> None:
+        self.end = end
         self._intake = intake
         self._seed = seed
+        self._journal = journal
         self._stale = False
+
+    @property
+    def closing_time(self) -> int:
+        return self.end if self.end != NEVER else 0
 
     def refresh(self) -> None:
         """Quote everything afresh: the books were emptied, or there is a new one."""
         self._stale = True
 
     def __iter__(self) -> Iterator[Tick]:
-        time = 0
+        journal, time = self._journal, 0
+        # Where it began, how many instruments it had, and the ticks before the one that is due.
+        place = journal.notes.get(_PLACE_NOTE) if journal else None
         while instruments := self._intake.view.instruments():
             self._stale = False
             now = self._intake.now()
             # Within a day its own time goes on, or it would wait out a move of the clock.
-            start = time if time // DAY == now // DAY else now
-            for time, command in synthetic_ticks(instruments, start, self._seed, is_trading_day):
+            start, count, done = time if time // DAY == now // DAY else now, len(instruments), 0
+            if place and place[1] == count:
+                start, count, done = place
+            place = None
+            ticks = synthetic_ticks(instruments, start, self._seed, is_trading_day)
+            for number, (time, command) in enumerate(islice(ticks, done, None), done):
+                if journal:
+                    journal.note(_PLACE_NOTE, (start, count, number))
+                if time > self.end:
+                    return
                 yield time, command
                 if self._stale:
                     break

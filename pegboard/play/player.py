@@ -25,6 +25,7 @@ from pegboard.time.clock import WALL
 
 PLAYED_NOTE: Final = "tape_played"
 RELEASED_NOTE: Final = "tape_released"
+_SHIFT_NOTE: Final = "tape_shift"
 _GRACE_SECONDS: Final = 0.25  # lets the awaited session send the rest of its first orders
 _SKIPS_AT_ONCE: Final = 500
 _ROWS_BETWEEN_CHECKS: Final = 256
@@ -50,12 +51,13 @@ class Player:
     """The agenda's source of rows. A bad row raises TapeError from the agenda's turn.
 
     A ticks clock takes the tape's times and its speed. Under a clock that runs by itself the
-    tape's times only space its rows.
+    tape's times only space its rows, unless it `paces` that clock too.
     """
 
     def __init__(
-        self, market: Market, table: TapeTable, speed: float, agenda: Agenda, intake: TickIntake
-    ) -> None:
+        self, market: Market, table: TapeTable, speed: float, agenda: Agenda, intake: TickIntake,
+        paces: bool = False,
+    ) -> None:  # fmt: skip
         # Once the opening quotes stand, or the one that the tape is held at.
         self.is_open = False
         self.on_end: list[Callable[[], None]] = []
@@ -80,6 +82,10 @@ class Player:
         # The tape stood at `_set_to` when a clock that runs by itself read `_set_at`.
         self._set_to = 0
         self._set_at = 0
+        self._paces = paces
+        # What a clock that it paces is ahead of it by, which a restart must not change.
+        resumes = paces and (self._synthetic or self._played > 0)
+        self._shift: int | None = self._journal.notes.get(_SHIFT_NOTE) if resumes else None
         self._release: asyncio.Handle | None = None
         released = self._journal.notes.get(RELEASED_NOTE, False)
         self._waiting_for = "" if released else table.wait_for or ""
@@ -121,7 +127,7 @@ class Player:
     def _change(self, speed: float, paused: bool) -> None:
         clock = self._clock
         now = clock.now()
-        if clock.runs:
+        if clock.runs and not self._paces:
             if self._speed == math.inf:
                 self._set_to = self._last_time
             elif not self._paused:
@@ -172,9 +178,15 @@ class Player:
             self._slot.set(NEVER if stays else time)
             return
         if new_date:
-            self._set_to, self._set_at = time, clock.time
+            resumed = self._shift if self._last_time < 0 else None
+            self._set_to, self._set_at = time, clock.time if resumed is None else time + resumed
         ahead = 0 if self._holds_at_quote else time - self._set_to
-        if self._paused:
+        if self._paces:
+            if self._shift != self._set_at - self._set_to:
+                self._shift = self._set_at - self._set_to
+                self._journal.note(_SHIFT_NOTE, self._shift)
+            self._slot.set(NEVER if self._kept_back else self._set_at + ahead)
+        elif self._paused:
             self._slot.set(NEVER)
         elif self._speed == clock.speed and clock.mode != WALL:
             self._slot.set(self._set_at + ahead)
@@ -223,14 +235,15 @@ class Player:
         self._open()
         self._slot.set(NEVER)
         clock = self._clock
-        end = clock.time if clock.runs else max(self._market.closing_time, clock.time)
+        moves = self._synthetic or not clock.runs
+        end = max(self._market.closing_time, clock.time) if moves else clock.time
         if not clock.runs:
             clock.set_pace(end)
         self._end.set(end)
 
     def _finish(self) -> None:
         clock = self._clock
-        if not clock.runs:
+        if self._paces or not clock.runs:
             if clock.time > self._intake.view.now():
                 self._sequencer.submit(AdvanceClock())
             clock.set_speed(0.0)

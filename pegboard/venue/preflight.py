@@ -12,7 +12,7 @@ from exchange.exchange import Exchange
 from exchange.inspector import Inspector
 from exchange.messages.commands import Command
 from exchange.messages.eastern import from_utc, parse_time, to_date
-from exchange.messages.units import HOUR
+from exchange.messages.units import DAY, HOUR, NEVER
 from exchange.messages.view import MarketView
 from pegboard.config.load import ConfigError
 from pegboard.config.tables import Config
@@ -43,6 +43,7 @@ class Start:
     setup: list[Command]  # what the config adds or changes
     tape: Tape | None
     notes: dict[str, Any]
+    end: int  # of the synthetic market
 
 
 def prepare(config: Config, storage: Storage) -> Start:
@@ -66,7 +67,7 @@ def prepare(config: Config, storage: Storage) -> Start:
         raise contradicted(storage, error) from None
     time = recovered.clock if recovered else _first_time(config, tape)
     clock = Clock(config.clock_mode, time, config.clock.speed)
-    return Start(exchange, clock, recovered, setup, tape, notes)
+    return Start(exchange, clock, recovered, setup, tape, notes, _end(config, time))
 
 
 def contradicted(storage: Storage, cause: Exception) -> ConfigError:
@@ -87,6 +88,14 @@ def _open_tape(config: Config, view: MarketView) -> Tape:
     for assumption in tape.assumptions:
         log.info("the tape's reader assumed", what=assumption)
     return tape
+
+
+def _end(config: Config, time: int) -> int:
+    if not (config.tape.synthetic and config.tape.end):
+        return NEVER
+    from marketdata.tape.playing.tape import flag_time
+
+    return flag_time("--end", config.tape.end, time - time % DAY, NEVER)
 
 
 def _first_time(config: Config, tape: Tape | None) -> int:

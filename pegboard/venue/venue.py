@@ -5,6 +5,7 @@ from __future__ import annotations
 import asyncio
 from collections.abc import Callable, Coroutine
 from contextlib import AsyncExitStack
+from functools import cached_property
 from typing import Any
 
 from exchange.messages.commands import AdvanceClock, BadCommand, Command, ListInstrument, Register
@@ -20,7 +21,7 @@ from pegboard.journal.storage import Storage
 from pegboard.play.away_markets import SyntheticMarket
 from pegboard.play.intake import TickIntake
 from pegboard.play.player import Player
-from pegboard.play.residents import Residents
+from pegboard.play.residents.crowd import Crowd
 from pegboard.sequencing.agenda import Agenda
 from pegboard.sequencing.driver import Driver
 from pegboard.sequencing.rollover import Rollover
@@ -36,7 +37,7 @@ _SNAPSHOT_POLL_SECONDS = 0.1
 
 
 class Venue:
-    """Make it inside the event loop, `await start()`, and always `await close()`.
+    """`await start()`, and always `await close()`. Or with no event loop: `open`, and `release`.
 
     Making and starting it raise ConfigError, FolderError or TapeError. An action commits
     before it returns, or raises BadCommand having changed nothing. `on_failure` is called when
@@ -51,8 +52,6 @@ class Venue:
         self.config = config
         self.addresses: dict[str, Address] = {}
         self.console_url = ""  # set by the HTTP server
-        # Resolves when the venue should stop: with the error, if a task of its own raised one.
-        self.stopping: asyncio.Future[None] = asyncio.get_running_loop().create_future()
         self._stack = AsyncExitStack()
         self._tasks: list[asyncio.Task[None]] = []
         self._is_open = False
@@ -76,9 +75,15 @@ class Venue:
         self.agenda = Agenda(self.sequencer, timekeeper)
         self._driver = Driver(self.agenda, self._fail)
         self.ticks = TickIntake(self.agenda)
-        self._synthetic = SyntheticMarket(self.ticks, config.tape.seed)
+        kept = self.journal if config.tape_paces_clock and self.storage.durable else None
+        self._synthetic = SyntheticMarket(self.ticks, config.tape.seed, start.end, kept)
         self.rollover.on_begin.append(self._synthetic.refresh)
         self.player: Player | None = None
+
+    @cached_property
+    def stopping(self) -> asyncio.Future[None]:
+        """Resolves when the venue should stop: with the error, if a task of its own raised one."""
+        return asyncio.get_running_loop().create_future()
 
     def open(self) -> None:
         """Begins or resumes the day, and puts its sources on the agenda. `start` does this too.
@@ -90,7 +95,10 @@ class Venue:
         if tape is not None or table.synthetic:
             market = self._synthetic if tape is None else tape
             speed = table.speed or self.config.clock.speed
-            self.player = Player(market, table, speed, self.agenda, self.ticks)
+            paces = self.config.tape_paces_clock
+            self.player = Player(market, table, speed, self.agenda, self.ticks, paces)
+        if self.config.residents.enabled:
+            Crowd(self.config.residents, self.agenda)
 
     async def start(self, http: HttpPort | None = None) -> None:
         """`http` is needed if the config names that port, and closes with the venue."""
@@ -237,8 +245,6 @@ class Venue:
             if self.clock.held and agenda.next_time() > self.clock.time:
                 break
             await self.sequencer.turns.next()
-        if self.config.residents.enabled:
-            self._run(Residents(self.sequencer, self.config.residents.seed).trade())
 
     async def _stop_once_heard(self) -> None:
         await self.feed.drained()

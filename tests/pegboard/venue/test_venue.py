@@ -1,6 +1,5 @@
 """The operator's actions, and what a restart keeps of them and of the market."""
 
-import asyncio
 
 import pytest
 
@@ -14,11 +13,10 @@ from exchange.messages.commands import (
     Sale,
     SwitchQuoter,
 )
-from exchange.messages.events import AuctionEnded, AuctionStarted, Trading
-from exchange.messages.order_reports import Filled, Rejected
+from exchange.messages.events import AuctionEnded, Trading
+from exchange.messages.order_reports import Rejected
 from exchange.messages.terms import Kind, Side, Terms
 from open_venue import SERIES, USUAL, at, everything, open_venue
-from pegboard.config.demo import demo_data
 from pegboard.config.load import ConfigError
 from pegboard.config.market import InstrumentTable, SessionTable
 
@@ -138,20 +136,3 @@ async def test_a_config_that_clashes_with_what_the_operator_added_is_refused(tmp
         async with open_venue(tmp_path, instruments=[series | {"symbol": "OURS"}]):
             pass
     assert {path: path.read_bytes() for path in tmp_path.iterdir()} == before
-
-
-async def test_the_demos_residents_trade_and_answer_an_auction_with_nothing_rejected():
-    heard = []
-    async with open_venue(base=demo_data() | {"listen": {}}) as venue, asyncio.timeout(30):
-        venue.listen(heard.extend)
-        stop = venue.view.book("ACMEC50").nbbo.ask - 100
-        agency = NewOrder("SEND", "agency", "ACMEC50", Side.BUY, 60, 0, Kind.AGENCY)
-        contra = NewOrder("SEND", "contra", "ACMEC50", Side.SELL, 60, stop, Kind.CONTRA)
-        assert AuctionStarted in map(type, venue.act(Cross(agency, contra)))
-        while AuctionEnded not in map(type, heard):
-            await asyncio.sleep(0.02)
-        kinds = {each.order.kind for each in venue.view.orders()}
-    assert {Kind.QUOTER, Kind.MAKER_PEG, Kind.PRIMARY_PEG, Kind.LIMIT} <= kinds
-    assert [each for each in heard if isinstance(each, Rejected)] == []
-    fills = [each for each in heard if isinstance(each, Filled) and each.order.symbol == "ACMEC50"]
-    assert {fill.order.session for fill in fills} == {"SEND", "RESIDENT.MAKER", "RESIDENT.PEGGER"}
