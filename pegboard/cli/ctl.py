@@ -30,7 +30,7 @@ class _Venue:
     address: str
     token: str
 
-    def call(self, method: str, target: str, body: Json) -> Any:
+    def call(self, method: str, target: str, body: Json, is_file: bool = False) -> Any:
         # http.client uses no proxy and follows no redirect, so the token goes to this address only.
         headers = {"Content-Type": "application/json"}
         if self.token:
@@ -49,7 +49,8 @@ class _Venue:
                 printable(f"no venue answers at {self.address} ({cause}); ")
                 + "start one, or give its HTTP address with --http"
             ) from None
-        return self._read(response.status, said)
+        is_whole = is_file and response.status == HTTPStatus.OK
+        return said if is_whole else self._read(response.status, said)
 
     def _read(self, status: int, said: bytes) -> Any:
         if status == HTTPStatus.UNAUTHORIZED:
@@ -73,7 +74,12 @@ def _run(route: Route, **given: Any) -> None:
     if fields and not route.has_body:
         target += "?" + urlencode(fields, errors="replace")
     venue: _Venue = click.get_current_context().obj
-    answer = venue.call(route.method, target, fields if route.has_body else {})
+    answer = venue.call(
+        route.method, target, fields if route.has_body else {}, bool(route.file_type)
+    )
+    if route.file_type:
+        click.echo(answer, nl=False)
+        return
     click.echo(json.dumps(answer, indent=2))
     first = answer[0] if isinstance(answer, list) and answer else answer
     if route.has_body and isinstance(first, dict) and first.get("status") == "rejected":

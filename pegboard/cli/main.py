@@ -18,6 +18,7 @@ SUBCOMMANDS = {
     "nbbo": "Print the consolidated quote of tick files as CSV.",
     "scenario": "Run scenario files, with no server.",
     "explain": "Tell one order's story.",
+    "report": "Write fills, P&L and a page from a data folder.",
     "replay": "Re-run recorded days and show the first difference.",
     "ctl": "Operate a running venue.",
     "dictionary": "Write out the FIX dictionary with the venue's custom tags.",

@@ -20,7 +20,7 @@ from pegboard.http.api import ROUTES
 from pegboard.http.frames import Frames
 from pegboard.http.metrics import CONTENT_TYPE, Metrics
 from pegboard.http.openapi import Problem, document
-from pegboard.http.routing import Refusal, Route
+from pegboard.http.routing import File, Refusal, Route
 
 if TYPE_CHECKING:
     from pegboard.venue.doors import Door
@@ -137,7 +137,11 @@ async def _operate(venue: Venue, route: Route, request: web.Request) -> web.Resp
         for field in request.query:
             raise Refusal(HTTPStatus.BAD_REQUEST, ascii(field)[1:-1], "belongs in the JSON body")
         given = await _body(request)
-    return _json(await route.answer(venue, request.match_info, given))
+    answer = await route.answer(venue, request.match_info, given)
+    if not isinstance(answer, File):
+        return _json(answer)
+    headers = {"Content-Disposition": f'attachment; filename="{answer.NAME}"'}
+    return web.Response(body=answer, content_type=answer.TYPE, charset="utf-8", headers=headers)
 
 
 async def _body(request: web.Request) -> dict[str, Any]:

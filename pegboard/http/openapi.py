@@ -59,7 +59,7 @@ def without_null(field: Json) -> Json:
 
 
 def document() -> Json:
-    answers = [route.answer_type for route in ROUTES]
+    answers = [str if route.file_type else route.answer_type for route in ROUTES]
     (problem, *shapes), schemas = schema_components(
         [Problem, *answers], ref_template=_REFERENCE + "{name}"
     )
@@ -70,7 +70,8 @@ def document() -> Json:
     }
     paths["/health"]["get"]["security"] = []
     for route, shape in zip(ROUTES, shapes, strict=True):
-        responses = {"200": {"description": "The answer.", **_content(shape)}, "4XX": refused}
+        answer = {"description": "The answer.", **_content(shape, route.file_type)}
+        responses = {"200": answer, "4XX": refused}
         operation = _operation(route) | {"responses": responses}
         paths.setdefault(route.path, {})[route.method.lower()] = operation
     return {
@@ -109,8 +110,8 @@ def _operation(route: Route) -> Json:
     return operation
 
 
-def _content(schema: Json) -> Json:
-    return {"content": {"application/json": {"schema": schema}}}
+def _content(schema: Json, kind: str | None = None) -> Json:
+    return {"content": {kind or "application/json": {"schema": schema}}}
 
 
 def _plain(name: str, summary: str, kind: str) -> Json:

@@ -9,7 +9,7 @@ from difflib import get_close_matches
 from functools import cached_property
 from http import HTTPStatus
 from inspect import getdoc, isawaitable
-from typing import TYPE_CHECKING, Annotated, Any, TypeVar, get_type_hints
+from typing import TYPE_CHECKING, Annotated, Any, ClassVar, TypeVar, get_type_hints
 
 from pydantic import Field, ValidationError
 
@@ -29,6 +29,13 @@ Name = Annotated[str, Field(min_length=1, max_length=128)]
 
 class Nothing(Table):
     pass
+
+
+class File(bytes):
+    """An answer that is not JSON. It is sent as a download, so no script in it runs here."""
+
+    NAME: ClassVar[str]
+    TYPE: ClassVar[str]
 
 
 class Refusal(Exception):
@@ -66,6 +73,11 @@ class Route:
     @property
     def answer_type(self) -> Any:
         return self._hints["return"]
+
+    @property
+    def file_type(self) -> str | None:
+        kind = self.answer_type
+        return kind.TYPE if isinstance(kind, type) and issubclass(kind, File) else None
 
     @cached_property
     def _hints(self) -> dict[str, Any]:

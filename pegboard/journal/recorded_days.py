@@ -5,6 +5,7 @@ from __future__ import annotations
 import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from functools import lru_cache
 from itertools import islice
 from pathlib import Path
 from typing import Annotated, Any
@@ -110,21 +111,32 @@ class RecordedDay:
         events, at any depth, equals one of these: a symbol, a client id, an order id, or a
         class name such as "PhaseChanged". A few others may come too, so check what does.
         """
-        needles = [pack(value) for value in mentioning]
+        for offset, payload in self.records(start):
+            yield from self.entries_in(offset, payload, mentioning)
+
+    def entries_in(
+        self, offset: int, payload: bytes, mentioning: Sequence[str | int]
+    ) -> Iterator[Entry]:
+        """Those of one of its `records`."""
+        needles = _needles(tuple(mentioning))
 
         def wanted(packed: bytes) -> bool:
             return not needles or any(needle in packed for needle in needles)
 
-        for offset, payload in self.records(start):
-            if wanted(payload):
-                try:
-                    yield from map(read_entry, filter(wanted, Commit(payload).packed_entries))
-                except ValueError as error:
-                    raise damage(self.path, offset, error) from None
+        if wanted(payload):
+            try:
+                yield from map(read_entry, filter(wanted, Commit(payload).packed_entries))
+            except ValueError as error:
+                raise damage(self.path, offset, error) from None
 
     def records(self, start: int = 0) -> Iterator[tuple[int, bytes]]:
         """The commits' offsets and payloads: all, or those from offset `start`."""
         return islice(read_records(self.path, start), 0 if start else 1, None)
+
+
+@lru_cache(maxsize=16)
+def _needles(values: tuple[str | int, ...]) -> list[bytes]:
+    return [pack(value) for value in values]
 
 
 def day_in(folder: Path, number: int, date: str) -> RecordedDay:

@@ -1,6 +1,5 @@
 """The operator's actions, and what a restart keeps of them and of the market."""
 
-
 import pytest
 
 from exchange.messages.commands import (

@@ -1,0 +1,1 @@
+"""What sessions made: positions, a run's figures, and the files that tell of them."""

@@ -1,0 +1,58 @@
+"""A fill as a report keeps it, and `fills.csv`."""
+
+from __future__ import annotations
+
+import csv
+from collections.abc import Iterable
+from typing import TextIO
+
+from exchange.messages.eastern import to_date
+from exchange.messages.order_reports import Filled
+from exchange.messages.units import MONEY_PER_PRICE, SECOND, format_clock, format_money
+from pegboard.results.tally import signed_quantity
+
+Traded = tuple[int, int, int]  # the market's shares and their value so far, and its last match id
+
+_COLUMNS = "time,session,client_id,symbol,side,quantity,price,liquidity,fee"
+
+
+class Fill:
+    """Money is in the tally's units. A midpoint of zero means that there was none."""
+
+    __slots__ = (
+        "arrival", "client_id", "fee", "kind", "liquidity", "midpoints", "multiplier", "order_id",
+        "price", "quantity", "session", "side", "signed", "symbol", "time", "traded", "waited",
+    )  # fmt: skip
+
+    def __init__(self, fill: Filled, kind: str = "", multiplier: int = 1, arrival: int = 0) -> None:
+        order = fill.order
+        self.time, self.order_id, self.liquidity = fill.time, fill.order_id, fill.liquidity
+        self.session, self.client_id = order.session, order.client_id
+        self.symbol, self.side = order.symbol, order.side
+        self.quantity, self.signed = fill.last_quantity, signed_quantity(fill)
+        self.price, self.fee = fill.last_price * MONEY_PER_PRICE, fill.fee or 0
+        self.kind, self.multiplier = kind, multiplier
+        self.arrival = arrival  # the midpoint when its order was accepted
+        self.midpoints: list[int] = []  # for each markout whose time has passed
+        self.traded: Traded = (0, 0, 0)
+        self.waited: int | None = None  # in the queue, if it is its order's first fill from there
+
+
+def write_fills(file: TextIO, fills: Iterable[Fill]) -> None:
+    writer = csv.writer(file)
+    writer.writerow(_COLUMNS.split(","))
+    writer.writerows(map(_row, fills))
+
+
+def as_text(cell: str) -> str:
+    """Behind an apostrophe where a spreadsheet would take it for a formula, or it has one."""
+    return f"'{cell}" if cell.lstrip().startswith(("=", "+", "-", "@", "'")) else cell
+
+
+def _row(fill: Fill) -> tuple[object, ...]:
+    # Times of one width sort as text, and are read with one format.
+    time = f"{to_date(fill.time)}T{format_clock(fill.time)[:8]}.{fill.time % SECOND:09}"
+    return (
+        time, as_text(fill.session), as_text(fill.client_id), as_text(fill.symbol), fill.side,
+        fill.quantity, format_money(fill.price), fill.liquidity, format_money(fill.fee),
+    )  # fmt: skip

@@ -1,0 +1,86 @@
+"""A running venue's positions and fills. They come from its journal, and only when asked for,
+so trading pays nothing for them, and a restart loses nothing."""
+
+from __future__ import annotations
+
+import asyncio
+from collections.abc import AsyncIterator, Sequence
+from io import StringIO
+from time import monotonic_ns
+
+from exchange.messages.order_reports import Busted, Filled
+from pegboard.journal.commits import Entry
+from pegboard.journal.recorded_days import RecordedDay
+from pegboard.journal.records import HEADER_BYTES
+from pegboard.results.fills import Fill, write_fills
+from pegboard.results.page.report import report_page
+from pegboard.results.recorded import begin_run
+from pegboard.results.run import Wanted
+from pegboard.results.summary import summarize
+from pegboard.results.tally import Tally
+
+_TURN_NANOSECONDS = 1_000_000
+_TALLIED = [kind.__name__ for kind in Tally.HEEDS]
+
+
+class _Reader:
+    """Goes on from where it stopped, even if it was cancelled."""
+
+    def __init__(self, names: list[str]) -> None:
+        self._names = names
+        self._number = self._offset = 0
+
+    async def entries(self, days: Sequence[RecordedDay]) -> AsyncIterator[Entry]:
+        """As far as the days are written now. It lets the venue run between records."""
+        turn_ends = monotonic_ns() + _TURN_NANOSECONDS
+        lengths = [(day, day.path.stat().st_size) for day in days if day.number >= self._number]
+        for day, length in lengths:
+            if day.number > self._number:
+                self._number, self._offset = day.number, 0
+            for offset, payload in day.records(self._offset):
+                if offset >= length:
+                    break
+                for entry in day.entries_in(offset, payload, self._names):
+                    yield entry
+                self._offset = offset + HEADER_BYTES + len(payload)
+                if monotonic_ns() > turn_ends:
+                    await asyncio.sleep(0)
+                    turn_ends = monotonic_ns() + _TURN_NANOSECONDS
+
+
+class LiveTally:
+    """Like a report, it counts from the first day that the folder keeps."""
+
+    def __init__(self) -> None:
+        self._turn = asyncio.Lock()
+        self._first: RecordedDay | None = None
+        self._tally, self._reader = Tally(), _Reader(_TALLIED)
+
+    async def caught_up(self, days: Sequence[RecordedDay]) -> Tally:
+        async with self._turn:
+            if days[0] != self._first:
+                self._first, self._tally, self._reader = days[0], Tally(), _Reader(_TALLIED)
+            async for _, _, events in self._reader.entries(days):
+                for event in events:
+                    self._tally.hear(event)
+            return self._tally
+
+
+async def fills_csv(days: Sequence[RecordedDay], wanted: Wanted) -> bytes:
+    fills: dict[int, Fill] = {}
+    async for _, _, events in _Reader([Filled.__name__, Busted.__name__]).entries(days):
+        for event in events:
+            if isinstance(event, Filled) and wanted(event.order.session):
+                fills[event.exec_id] = Fill(event)
+            elif isinstance(event, Busted):
+                fills.pop(event.fill.exec_id, None)
+    text = StringIO()
+    await asyncio.to_thread(write_fills, text, fills.values())
+    return text.getvalue().encode(errors="backslashreplace")
+
+
+async def report_html(days: Sequence[RecordedDay], wanted: Wanted, title: str) -> bytes:
+    run, _ = begin_run(days, wanted)
+    async for entry in _Reader(run.heeds).entries(days):
+        run.take(*entry)
+    return await asyncio.to_thread(lambda: report_page(run, summarize(run), title))

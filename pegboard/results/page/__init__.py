@@ -1,0 +1,1 @@
+"""Pages that open offline: a frame and plots for any of them, and a run's report."""
