@@ -13,7 +13,7 @@ class AwayQuote:
     def __init__(self, venue: str) -> None:
         self.venue = venue
         self.key: i64 = ABSENT
-        self.size = 0
+        self.size: i64 = 0
         self.untaken = 0  # the tape is history, so routing uses up only this copy of the size
 
 
@@ -35,16 +35,27 @@ class AwaySide:
             key, size = ABSENT, 0
         if key == quote.key and size == quote.size:
             return None
+        if quote.key == self.best:
+            self.best_size -= quote.size
         quote.key = key
         quote.size = quote.untaken = size
-        best, best_size = ABSENT, 0
+        if quote.key > self.best:
+            self.best, self.best_size = key, size
+        elif quote.key == self.best:
+            self.best_size += size
+        elif self.best_size == 0:
+            self._find_best()
+        return quote
+
+    def _find_best(self) -> None:
+        best: i64 = ABSENT
+        best_size: i64 = 0
         for other in self.quotes:
             if other.key > best:
                 best, best_size = other.key, other.size
             elif other.key == best:
                 best_size += other.size
         self.best, self.best_size = best, best_size
-        return quote
 
     def restock(self, venue: str) -> None:
         quote = self.by_venue[venue]

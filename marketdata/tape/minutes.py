@@ -22,8 +22,11 @@ class Minutes:
         self._starts: dict[str, int] = {}
         self._minute = ""  # the text last asked about, without its seconds
         self._nanos = 0  # and those seconds
+        self._head = ""  # the last minute that was found, if nothing followed its seconds
+        self._head_time = 0
 
     def clear(self) -> None:
+        self._head = ""
         self._starts.clear()
 
     def recall(self, text: str) -> int:
@@ -72,6 +75,10 @@ class Minutes:
                 end += 1
             if end > first:
                 at = end
+        self._nanos = int(nanos * unit)
+        if at == length and start == len(self._head) and text.startswith(self._head):
+            self._minute = self._head
+            return self._head_time + self._nanos
         minute = text[:start]
         if at < length:
             rest = text[at:]
@@ -80,6 +87,9 @@ class Minutes:
                 return -1
             minute += "00" + rest
         self._minute = minute
-        self._nanos = int(nanos * unit)
         known = self._starts.get(minute)
-        return -1 if known is None else known + self._nanos
+        if known is None:
+            return -1
+        if at == length:
+            self._head, self._head_time = minute, known
+        return known + self._nanos

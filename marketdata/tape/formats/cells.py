@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable
 from typing import Final, Generic, TypeVar, final
 
+from exchange.messages.native import i64
 from marketdata.tape.formats.columns import Header
 
 _Value = TypeVar("_Value")
@@ -16,22 +17,26 @@ class Column(Generic[_Value]):
     """Keeps what it has read, since a tape repeats a few prices, sizes and names endlessly."""
 
     def __init__(self, header: Header, column: str, read: Callable[[str], _Value]) -> None:
-        self._index: int = header.index[column]
+        self._index: i64 = header.index[column]
         self._title = header.cells[self._index].strip()
         self._read = read
         self._kept: dict[str, _Value] = {}
-        self._always: _Value | None = None  # of a column that the file lacks
+        self._last_text = ""
+        self._last: _Value | None = None
 
     def text(self, cells: list[str]) -> str:
         """Empty if the file has no such column."""
         return cells[self._index] if self._index >= 0 else ""
 
     def of(self, cells: list[str]) -> _Value:
-        if self._always is not None:
-            return self._always
         text = cells[self._index] if self._index >= 0 else ""
-        value = self._kept.get(text)
-        return self._learn(text) if value is None else value
+        value = self._last
+        if value is None or text != self._last_text:
+            value = self._kept.get(text)
+            if value is None:
+                value = self._learn(text)
+            self._last_text, self._last = text, value
+        return value
 
     def _learn(self, text: str) -> _Value:
         try:
@@ -42,6 +47,4 @@ class Column(Generic[_Value]):
             self._kept.clear()
         if len(text) < 100:
             self._kept[text] = value
-        if self._index < 0:
-            self._always = value
         return value

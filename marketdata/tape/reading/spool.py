@@ -3,27 +3,30 @@
 from __future__ import annotations
 
 import tempfile
-from bisect import bisect_left, bisect_right
 from collections.abc import Iterator
-from itertools import chain, groupby
-from operator import itemgetter
 from typing import Any, Final, TypeAlias, final
 
 from msgspec.msgpack import Decoder, Encoder
 
 from exchange.messages.commands import Halt, Quote, Resume, Sale
+from exchange.messages.native import i64, mypyc_attr
 from marketdata.tape.reading.eligibility import limited_sale, limits_of
 from marketdata.tape.tick import TapeError, Tick, TickCommand
 
-_Packed: TypeAlias = tuple[Any, ...]  # time, place in the file, symbol, and what its kind has
 _Run: TypeAlias = tuple[int, int]  # its first and last offsets
 
 _ROWS_A_SORT: Final = 8192
-_ROWS_A_BLOCK: Final = 128
 _RUNS_A_MERGE: Final = 64
-_BY_TIME: Final = itemgetter(0)
+# A block is one flat list. A row's values: time, kind, symbol, venue, and four numbers.
+_WIDTH: Final = 8
+_VALUES_A_BLOCK: Final = 1024
+_QUOTE: Final = 0
+_SALE: Final = 1
+_HALT: Final = 2
+_RESUME: Final = 3
+_JOINED: Final = 4  # added to the kind of a tick that came in the same line as the one before
 _encode: Final = Encoder().encode
-_decode: Final[Any] = Decoder(list[tuple]).decode  # type: ignore[type-arg]
+_decode: Final[Any] = Decoder().decode
 
 
 @final
@@ -37,14 +40,11 @@ class Spool:
     def close(self) -> None:
         self._file.close()
 
-    def write(self, rows: list[_Packed]) -> None:
-        pieces: list[bytes] = []
-        for first in range(0, len(rows), _ROWS_A_BLOCK):
-            block = _encode(rows[first : first + _ROWS_A_BLOCK])
-            pieces += [len(block).to_bytes(4, "big"), block]
+    def write(self, values: list[object]) -> None:
+        block: bytes = _encode(values)
         try:
             self._file.seek(self.end)
-            self.end += self._file.write(b"".join(pieces))
+            self.end += self._file.write(len(block).to_bytes(4, "big") + block)
         except OSError as error:
             folder = tempfile.gettempdir()
             raise TapeError(f"cannot sort the tape in {folder}: {error.strerror}") from None
@@ -55,49 +55,72 @@ class Spool:
 
 
 @final
-class _Cursor:
-    """The rows of a run's present block that are still to come. None at the run's end."""
+@mypyc_attr(acyclic=True)
+class _Row:
+    def __init__(self, time: int, command: TickCommand, joined: bool) -> None:
+        self.time = time
+        self.command = command
+        self.joined = joined
 
-    def __init__(self, spool: Spool, run: _Run) -> None:
+
+def _time_of(row: _Row) -> int:
+    return row.time
+
+
+@final
+class _Cursor:
+    """Stands at a row of one run. `time` is -1 at the run's end."""
+
+    def __init__(self, spool: Spool, run: _Run, rank: i64) -> None:
         self._spool = spool
         self._offset, self._end = run
-        self.rows: list[_Packed] = []
-        self.first = self.last = 0
-        self.drop(0)
+        self.rank = rank
+        self.values: list[Any] = []
+        self.at: i64 = 0
+        self.time: i64 = 0
+        self.advance()
 
-    def drop(self, count: int) -> None:
-        del self.rows[:count]
-        if not self.rows and self._offset < self._end:
+    def advance(self) -> None:
+        self.at += _WIDTH
+        if self.at >= len(self.values):
+            if self._offset == self._end:
+                self.time = -1
+                return
             block = self._spool.read(self._offset)
             self._offset += 4 + len(block)
-            self.rows = _decode(block)
-            self.last = self.rows[-1][0]
-        if self.rows:
-            self.first = self.rows[0][0]
+            self.values, self.at = _decode(block), 0
+        self.time = self.values[self.at]
+
+    def precedes(self, other: _Cursor) -> bool:
+        return self.time < other.time or (self.time == other.time and self.rank < other.rank)
 
 
-def _merged(spool: Spool, runs: list[_Run]) -> Iterator[list[_Packed]]:
-    """In batches, each up to the end of the block that ends first. Ties keep the runs' order."""
-    cursors = [_Cursor(spool, run) for run in runs]
-    while cursors:
-        ending = cursors[0]
-        for cursor in cursors:
-            if cursor.last < ending.last:
-                ending = cursor
-        horizon = ending.last
-        cut: Any = bisect_right
-        batch: list[_Packed] = []
-        for cursor in cursors:
-            if cursor.first <= horizon:
-                count: int = cut(cursor.rows, horizon, key=_BY_TIME)
-                batch += cursor.rows[:count]
-                cursor.drop(count)
-            if cursor is ending:
-                cut = bisect_left  # its next block may start with that same time
-        if len(cursors) > 1:
-            batch.sort(key=_BY_TIME)
-        cursors = [cursor for cursor in cursors if cursor.rows]
-        yield batch
+@final
+class _Merge:
+    """A heap of cursors, with the earliest first. Ties keep the runs' order."""
+
+    def __init__(self, spool: Spool, runs: list[_Run]) -> None:
+        self.heap = [_Cursor(spool, run, rank) for rank, run in enumerate(runs)]
+        self.heap.sort(key=lambda cursor: cursor.time)
+
+    def advance(self) -> None:
+        heap = self.heap
+        cursor = heap[0]
+        cursor.advance()
+        if cursor.time < 0:
+            cursor = heap.pop()
+            if not heap:
+                return
+        at: i64 = 0
+        count: i64 = len(heap)
+        while (child := 2 * at + 1) < count:
+            if child + 1 < count and heap[child + 1].precedes(heap[child]):
+                child += 1
+            if cursor.precedes(heap[child]):
+                break
+            heap[at] = heap[child]
+            at = child
+        heap[at] = cursor
 
 
 @final
@@ -113,82 +136,127 @@ class Sorter:
         self._spool = spool
         self._runs: list[_Run] = []
         self._latest = 0  # in the last run
+        self.symbols: list[str] = []
+        self._venues: list[str] = []
+        self._symbol_numbers: dict[str, int] = {}
+        self._venue_numbers: dict[str, int] = {}
 
     def load(self, rows: Iterator[tuple[int, int, TickCommand]]) -> None:
-        batch: list[_Packed] = []
+        batch: list[_Row] = []
         latest_of: dict[str, int] = {}
         symbol = ""
-        previous = 0
+        previous = last_place = 0
+        in_order = True
         for time, place, command in rows:
-            row = _packed(time, place, command)
             latest = previous
-            if row[2] is not symbol:
+            if command.symbol != symbol:
                 latest_of[symbol] = previous
-                symbol = row[2]
+                symbol = command.symbol
                 latest = latest_of.get(symbol, time)
             if time > latest:
                 self.rises += 1
             elif time < latest:
                 self.falls += 1
-            if time < previous and not self.first_fall:
-                self.first_fall = place
-            previous = time
-            batch.append(row)
+            if time < previous:
+                self.first_fall, in_order = self.first_fall or place, False
+            batch.append(_Row(time, command, place == last_place))
+            previous, last_place = time, place
             if len(batch) == _ROWS_A_SORT:
-                self._write(batch)
-                batch = []
+                self._write(batch, in_order)
+                batch, in_order = [], True
         if batch:
-            self._write(batch)
+            self._write(batch, in_order)
         while len(self._runs) > _RUNS_A_MERGE:
             runs, self._runs = self._runs, []
             for first in range(0, len(runs), _RUNS_A_MERGE):
                 self._join(runs[first : first + _RUNS_A_MERGE])
 
-    def _write(self, batch: list[_Packed]) -> None:
-        batch.sort(key=_BY_TIME)
+    def _write(self, batch: list[_Row], in_order: bool) -> None:
+        if not in_order:
+            batch.sort(key=_time_of)
         start = self._spool.end
-        if self._runs and batch[0][0] >= self._latest:
+        if self._runs and batch[0].time >= self._latest:
             start = self._runs.pop()[0]
-        self._spool.write(batch)
+        values: list[object] = []
+        for row in batch:
+            values = self._with_room(values)
+            values += self._packed(row)
+        self._spool.write(values)
         self._runs.append((start, self._spool.end))
-        self._latest = batch[-1][0]
+        self._latest = batch[-1].time
         self.total += len(batch)
 
     def _join(self, runs: list[_Run]) -> None:
-        start = self._spool.end
-        for batch in _merged(self._spool, runs):
-            self._spool.write(batch)
+        start, merge = self._spool.end, _Merge(self._spool, runs)
+        values: list[object] = []
+        while merge.heap:
+            cursor = merge.heap[0]
+            values = self._with_room(values)
+            values += cursor.values[cursor.at : cursor.at + _WIDTH]
+            merge.advance()
+        self._spool.write(values)
         self._runs.append((start, self._spool.end))
+
+    def _with_room(self, values: list[object]) -> list[object]:
+        if len(values) < _VALUES_A_BLOCK:
+            return values
+        self._spool.write(values)
+        return []
 
     def ticks(self, ties_reversed: bool) -> Iterator[Tick]:
         self.played = 0
-        batches = _merged(self._spool, self._runs)
-        for batch in _ties_reversed(batches) if ties_reversed else batches:
-            for row in batch:
-                self.played += 1
-                yield row[0], _unpacked(row)
+        merge = _Merge(self._spool, self._runs)
+        tied: list[list[TickCommand]] = []  # by line
+        while merge.heap:
+            cursor = merge.heap[0]
+            time: int = cursor.time
+            kind: i64 = cursor.values[cursor.at + 1]
+            command = self._unpacked(cursor.values, cursor.at, kind & ~_JOINED)
+            merge.advance()
+            self.played += 1
+            if not ties_reversed:
+                yield time, command
+                continue
+            if not kind & _JOINED:
+                tied.append([])
+            tied[-1].append(command)
+            if not merge.heap or merge.heap[0].time != time:
+                while tied:
+                    for command in tied.pop():
+                        yield time, command
+
+    def _packed(self, row: _Row) -> list[object]:
+        command, joined = row.command, _JOINED if row.joined else 0
+        symbol = _number(command.symbol, self.symbols, self._symbol_numbers)
+        if isinstance(command, Quote):
+            venue = _number(command.venue, self._venues, self._venue_numbers)
+            return [
+                row.time, _QUOTE + joined, symbol, venue,
+                command.bid, command.bid_size, command.ask, command.ask_size,
+            ]  # fmt: skip
+        if isinstance(command, Sale):
+            venue = _number(command.venue, self._venues, self._venue_numbers)
+            limits = limits_of(command)
+            kind = _SALE + joined
+            return [row.time, kind, symbol, venue, command.price, command.quantity, limits, 0]
+        return [row.time, _HALT if isinstance(command, Halt) else _RESUME, symbol, 0, 0, 0, 0, 0]
+
+    def _unpacked(self, values: list[Any], at: i64, kind: i64) -> TickCommand:
+        number: int = values[at + 2]
+        symbol = self.symbols[number]
+        if kind >= _HALT:
+            return Halt(symbol) if kind == _HALT else Resume(symbol)
+        number = values[at + 3]
+        venue = self._venues[number]
+        if kind == _SALE:
+            return limited_sale(symbol, values[at + 4], values[at + 5], values[at + 6], venue)
+        return Quote(symbol, venue, values[at + 4], values[at + 5], values[at + 6], values[at + 7])
 
 
-def _packed(time: int, place: int, command: TickCommand) -> _Packed:
-    if isinstance(command, Quote):
-        return (
-            time, place, command.symbol, command.venue,
-            command.bid, command.bid_size, command.ask, command.ask_size,
-        )  # fmt: skip
-    if isinstance(command, Sale):
-        limits = limits_of(command)
-        return time, place, command.symbol, command.price, command.quantity, limits, command.venue
-    return time, place, command.symbol, isinstance(command, Halt)
-
-
-def _unpacked(row: _Packed) -> TickCommand:
-    if len(row) == 8:
-        return Quote(row[2], row[3], row[4], row[5], row[6], row[7])
-    if len(row) == 7:
-        return limited_sale(row[2], row[3], row[4], row[5], row[6])
-    return Halt(row[2]) if row[3] else Resume(row[2])
-
-
-def _ties_reversed(batches: Iterator[list[_Packed]]) -> Iterator[list[_Packed]]:
-    for _, tied in groupby(chain.from_iterable(batches), _BY_TIME):
-        yield sorted(tied, key=itemgetter(1), reverse=True)
+def _number(name: str, names: list[str], numbers: dict[str, int]) -> int:
+    """A name is stored as a number, and so comes back as the same string, already hashed."""
+    number = numbers.get(name)
+    if number is None:
+        number = numbers[name] = len(names)
+        names.append(name)
+    return number
