@@ -19,7 +19,8 @@ from exchange.messages.commands import (
 )
 from exchange.messages.events import Event
 from exchange.messages.reasons import Reason
-from exchange.requests import cancels, clearing, orders, replaces, ticks
+from exchange.messages.recorded import Recorded
+from exchange.requests import cancels, clearing, orders, recorded, replaces, ticks
 from exchange.requests.operations import operate
 from exchange.requests.schedule import advance
 from exchange.state.book import Book
@@ -62,6 +63,10 @@ class Exchange:
             if market.clearing is None or time > market.time or not self.lets_by(command):
                 advance(market, time)
             cancels.cancel_order(market, command)
+        elif isinstance(command, Recorded):
+            book = recorded.check_recorded(market, command)
+            advance(market, time)
+            recorded.apply_recorded(market, book, command)
         elif isinstance(command, Quote):
             book = ticks.check_quote(market, command)
             advance(market, time)

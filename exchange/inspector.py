@@ -110,6 +110,9 @@ class Inspector:
         order = account.live.get(latest)
         return account.ids.finished(latest) if order is None else _state(order)
 
+    def displaced(self) -> int:
+        return self.market.displaced
+
     def auctions(self) -> list[AuctionState]:
         running = [book.auction for book in self.market.series.values() if book.auction]
         return [

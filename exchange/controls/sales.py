@@ -31,7 +31,8 @@ def act_on_sales(market: Market, book: Book) -> list[Book]:
         if book.trading is Trading.OPEN:
             if market.phase is Phase.REGULAR:
                 elect(book, price)
-            _test_pause(market, book, price)
+            if book.history is None:
+                _test_pause(market, book, price)
     return [] if book.trading is before else book.series
 
 

@@ -18,6 +18,7 @@ def open_order(market: Market, order: Order) -> None:
     """Put a new or replaced order in its account's name."""
     request, firm = order.request, order.account.firm
     order.account.live[request.client_id] = order
+    order.book.live_orders += 1
     order.slot = order.account.ids.add(request.client_id, None)
     firm.exposure += order.leaves * order.risk_price
     for duty in order.book.duties:
@@ -31,6 +32,7 @@ def close_order(market: Market, order: Order, fate: Fate) -> None:
     """The reverse of `open_order`."""
     client_id = order.request.client_id
     del order.account.live[client_id]
+    order.book.live_orders -= 1
     order.account.ids.settle(client_id, order.slot, fate)
     order.account.firm.exposure -= order.leaves * order.risk_price
     if order.request.terms is not PLAIN:
@@ -64,6 +66,8 @@ def rest(market: Market, order: Order) -> None:
 def shown_event(time: int, order: Order) -> Shown:
     kind, book = order.request.kind, order.book
     firm = order.account.firm.name if kind is Kind.MAKER_PEG or kind is Kind.QUOTER else ""
+    if order.recorded:
+        firm = order.request.session
     return Shown(
         time, book.locate, book.symbol, order.ref, order.id, order.side.sign > 0,
         order.shown, price_of(order.shown_key), firm,
@@ -107,19 +111,34 @@ def trim(market: Market, order: Order) -> None:
         market.events.append(Shrunk(market.time, book.locate, book.symbol, order.ref, cut))
 
 
-def publish_trade(market: Market, resting: Order, quantity: int, price: int, match_id: int) -> None:
+def drop_recorded(market: Market, order: Order, quantity: int) -> None:
+    """Take shares off a recorded order, which has no session to tell."""
+    order.leaves -= quantity
+    if order.leaves:
+        trim(market, order)
+        return
+    lift(order)
+    withdraw(market, order)
+    history = order.book.history
+    if history is not None:
+        history.orders.pop(order.id, None)
+
+
+def publish_trade(
+    market: Market, resting: Order, quantity: int, price: int, match_id: int, printable: bool = True
+) -> None:
     """Print a trade against a resting order's displayed size, and then against the rest."""
     book = resting.book
     displayed = min(quantity, resting.shown)
     if displayed:
         market.events.append(Executed(
             market.time, book.locate, book.symbol, resting.ref, displayed, price, match_id,
-            price == price_of(resting.shown_key),
+            price == price_of(resting.shown_key), printable,
         ))  # fmt: skip
         resting.side.shrink(resting, resting.shown - displayed)
         if resting.shown == 0:
             resting.ref = 0
-    if quantity > displayed:
+    if quantity > displayed and printable:
         market.events.append(
             Printed(market.time, book.locate, book.symbol, quantity - displayed, price, match_id)
         )
@@ -145,6 +164,19 @@ def fill(
     else:
         _retire(market, order, Status.FILLED)
     return report
+
+
+def fill_party(
+    market: Market, fills: list[Filled], order: Order, quantity: int, price: int, match_id: int,
+    liquidity: Liquidity, reason: Reason | None,
+) -> None:  # fmt: skip
+    """One side of a trade here. A client's report joins `fills`, by which it can be broken."""
+    if order.recorded:
+        drop_recorded(market, order, quantity)
+        return
+    if not fills:
+        market.trades.append(fills)
+    fills.append(fill(market, order, quantity, price, match_id, liquidity, reason))
 
 
 def _fee(rules: Rules, liquidity: Liquidity, quantity: int) -> int | None:

@@ -54,9 +54,10 @@ class Plan:
         self.by_discretion = 0
         self.barred = False  # its discretion has met an order that it may not trade with
         self.slows = False  # it has run into the replenishment point
+        self.passes_recorded = False
         width = book.instrument.replenishment_width
         self.point: i64 = UNLIMITED
-        if width and book.last_sale:
+        if width and book.last_sale and not order.recorded:
             self.point = book.last_sale * order.side.sign + width
         self.index: i64 = len(self.contra.ladder.levels) - 1
         self.midpoint: i64 = self.contra.midpoints.best()
@@ -67,7 +68,7 @@ class Plan:
         away = contra.away.best_untaken(UNLIMITED)
         while True:
             routes = routable and away != ABSENT and -away <= key
-            if not contra.slow_until:
+            if not contra.slow_until or order.recorded:
                 self._take_ranked(min(far, -away) if protected or routes else far)
                 if self.left and meets_discretion and contra.discretionary and not self.slows:
                     self._meet_discretion(away, far)
@@ -120,7 +121,7 @@ class Plan:
             self._take(resting, resting.leaves - resting.claimed, at)
 
     def _take(self, resting: Order, available: int, at: int) -> None:
-        if available <= 0:
+        if available <= 0 or (self.passes_recorded and resting.recorded):
             return
         if -at <= self.key:
             self._claim(TRADE, resting, available, at)
@@ -141,7 +142,7 @@ class Plan:
             resting = order_at(place)
             if resting.request.terms.capacity is Capacity.CUSTOMER:
                 self._claim(TRADE, resting, resting.leaves, level.key)
-            else:
+            elif not (self.passes_recorded and resting.recorded):
                 others.append(resting)
             place = place.behind
         for resting in others:

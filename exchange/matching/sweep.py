@@ -2,11 +2,11 @@
 
 from __future__ import annotations
 
-from exchange.matching.lifecycle import cancel, fill, publish_trade, reduce, refill
+from exchange.matching.lifecycle import cancel, fill, fill_party, publish_trade, reduce, refill
 from exchange.matching.plan import MEET_DISCRETION, PREVENT, USE_OWN_DISCRETION, Plan, Step
 from exchange.messages.events import Phase
 from exchange.messages.native import i64
-from exchange.messages.order_reports import Liquidity, Noted, Reduced
+from exchange.messages.order_reports import Filled, Liquidity, Noted, Reduced
 from exchange.messages.reasons import Reason
 from exchange.messages.terms import SelfTrade
 from exchange.state.keys import price_of
@@ -57,7 +57,7 @@ def carry_out(market: Market, plan: Plan) -> None:
             if step.action == PREVENT:
                 _prevent(market, order, resting, step.quantity)
             else:
-                _trade(market, order, resting, step)
+                trade(market, order, resting, step)
     for step in plan.steps:
         if step.resting is not None:
             refill(market, step.resting)
@@ -69,7 +69,7 @@ def carry_out(market: Market, plan: Plan) -> None:
             market.tell(Noted, order, Reason("SLOW.point", (point, plan.contra.slow_until)))
 
 
-def _trade(market: Market, order: Order, resting: Order, step: Step) -> None:
+def trade(market: Market, order: Order, resting: Order, step: Step) -> None:
     quantity, price = step.quantity, step.price
     why_resting, why_incoming = step.reason, None
     if step.action == MEET_DISCRETION:
@@ -80,9 +80,9 @@ def _trade(market: Market, order: Order, resting: Order, step: Step) -> None:
         why_incoming = Reason("DISCRETION.took", (order.working_price(), price))
     match_id = market.match_id()
     publish_trade(market, resting, quantity, price, match_id)
-    added = fill(market, resting, quantity, price, match_id, Liquidity.ADDED, why_resting)
-    removed = fill(market, order, quantity, price, match_id, Liquidity.REMOVED, why_incoming)
-    market.trades.append([added, removed])
+    fills: list[Filled] = []
+    fill_party(market, fills, resting, quantity, price, match_id, Liquidity.ADDED, why_resting)
+    fill_party(market, fills, order, quantity, price, match_id, Liquidity.REMOVED, why_incoming)
     order.book.new_sales.append(price)
 
 

@@ -40,7 +40,8 @@ def forget_queues(book: Book) -> None:
 
 
 def _can_fill(market: Market, book: Book, side: BookSide) -> bool:
-    return market.phase is not Phase.CLOSED and book.trading is Trading.OPEN and not side.slow_until
+    trades = market.phase is not Phase.CLOSED and book.trading is Trading.OPEN
+    return trades and not side.slow_until and book.history is None
 
 
 def _fill_above(market: Market, side: BookSide, key: int, left: int, reason: Reason) -> int:

@@ -24,6 +24,12 @@ class Trading(StrEnum):
     PAUSED = "paused"
 
 
+class CrossKind(StrEnum):
+    OPENING = "opening"
+    CLOSING = "closing"
+    REOPENING = "reopening"
+
+
 @mypyc_attr(acyclic=True)
 class Event(Record):
     """`time` is when it happened, which for a timer is before its command's time."""
@@ -160,11 +166,14 @@ class Withdrawn(BookEvent):
 @final
 @mypyc_attr(acyclic=True, free_list_len=1)
 class Executed(BookEvent):
-    """A displayed piece traded. One that is used up is gone, with no `Withdrawn`."""
+    """A displayed piece traded. One that is used up is gone, with no `Withdrawn`.
+
+    It is not `printable` where a `Crossed` counts its shares.
+    """
 
     def __init__(
         self, time: int, locate: int, symbol: str, ref: int, quantity: int,
-        price: int, match_id: int, at_displayed_price: bool,
+        price: int, match_id: int, at_displayed_price: bool, printable: bool = True,
     ) -> None:  # fmt: skip
         self.time = time
         self.locate = locate
@@ -174,6 +183,7 @@ class Executed(BookEvent):
         self.price = price
         self.match_id = match_id
         self.at_displayed_price = at_displayed_price
+        self.printable = printable
 
 
 @final
@@ -189,6 +199,33 @@ class Printed(BookEvent):
         self.quantity = quantity
         self.price = price
         self.match_id = match_id
+
+
+@final
+class Crossed(BookEvent):
+    """The one print of a cross."""
+
+    def __init__(
+        self, time: int, locate: int, symbol: str, quantity: int, price: int, match_id: int,
+        cross: CrossKind,
+    ) -> None:  # fmt: skip
+        self.time = time
+        self.locate = locate
+        self.symbol = symbol
+        self.quantity = quantity
+        self.price = price
+        self.match_id = match_id
+        self.cross = cross
+
+
+@final
+class Displaced(Event):
+    """A history executed these shares, but clients' orders took their turn. Not published."""
+
+    def __init__(self, time: int, symbol: str, quantity: int) -> None:
+        self.time = time
+        self.symbol = symbol
+        self.quantity = quantity
 
 
 @final

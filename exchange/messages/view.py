@@ -118,6 +118,9 @@ class MarketView(Protocol):
     def order(self, session: str, client_id: str) -> OrderState | None:
         """By any client id that the order has had today."""
 
+    def displaced(self) -> int:
+        """The recorded shares that clients' orders have displaced, over all days."""
+
     def auctions(self) -> list[AuctionState]: ...
 
     def obligations(self) -> list[ObligationState]: ...

@@ -143,6 +143,9 @@ SENTENCES: Final[dict[str, str]] = {
     "TAPE_FILL.queue": "the tape traded at {0:price}, and no away size was left ahead of it",
     "BUSTED": "the operator broke trade {2}, of {0} at {1:price}",
     # Halts
+    "HALTED.record": "the history has a halt here",
+    "RESUMED.record": "the history's halt ended",
+    "RECORDED_CROSS": "it reached a recorded cross of {0} shares at {1:price}",
     "HALTED.operator": "the operator halted trading",
     "PAUSED": "a sale at {0:price} is {1:percent} or more from a recent one at {2:price}; trading "
     "pauses until {3:time}",

@@ -46,7 +46,7 @@ def overtaken(side: BookSide, key: int, due: list[Order], shorts_only: bool) -> 
                 watch = order.watch
                 if (
                     order is place
-                    and not order.pegged
+                    and not (order.pegged or order.recorded)
                     and watch is not order.book.restless
                     and (order.hidden or order.shown < side.round_lot)
                     and (not shorts_only or order.request.side is Side.SHORT)

@@ -2,9 +2,9 @@
 
 from __future__ import annotations
 
-from exchange.matching.lifecycle import cancel, fill, publish_trade
+from exchange.matching.lifecycle import cancel, fill_party, publish_trade
 from exchange.messages.events import AuctionEnded
-from exchange.messages.order_reports import Liquidity, Noted
+from exchange.messages.order_reports import Filled, Liquidity, Noted
 from exchange.messages.reasons import Reason
 from exchange.messages.units import CENT
 from exchange.pixl.allocation import Allocation, Share
@@ -42,10 +42,9 @@ def end_on_halt(market: Market, book: Book) -> None:
 def trade(market: Market, agency: Order, share: Share, key: int) -> None:
     price, match_id, quantity = price_of(key), market.match_id(), share.quantity
     publish_trade(market, share.order, quantity, price, match_id)
-    market.trades.append([
-        fill(market, order, quantity, price, match_id, Liquidity.AUCTION, share.reason)
-        for order in (agency, share.order)
-    ])  # fmt: skip
+    fills: list[Filled] = []
+    for order in (agency, share.order):
+        fill_party(market, fills, order, quantity, price, match_id, Liquidity.AUCTION, share.reason)
     agency.book.new_sales.append(price)
 
 

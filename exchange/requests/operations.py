@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from exchange.controls.bust import bust, find_trade
-from exchange.controls.halts import set_trading
 from exchange.matching.tape_fills import forget_queues
 from exchange.messages.commands import (
     BadCommand,
@@ -29,6 +28,7 @@ from exchange.pegs.quoter import switch_off
 from exchange.requests import listing, schedule
 from exchange.requests.cancels import cancellable_orders
 from exchange.requests.clearing import clear
+from exchange.requests.recorded import change_trading
 from exchange.settle import settle, settle_all
 from exchange.state.accounts import Account
 from exchange.state.book import Book
@@ -88,9 +88,10 @@ def _carry_out(market: Market, command: Command) -> None:
     elif isinstance(command, SwitchQuoter):
         _switch_quoter(market, command)
     elif isinstance(command, Halt):
-        _set_trading(market, command.symbol, Trading.HALTED, Reason("HALTED.operator"))
+        book = market.book(command.symbol)
+        change_trading(market, book, Trading.HALTED, Reason("HALTED.operator"))
     elif isinstance(command, Resume):
-        _set_trading(market, command.symbol, Trading.OPEN, Reason("RESUMED"))
+        change_trading(market, market.book(command.symbol), Trading.OPEN, Reason("RESUMED"))
     elif isinstance(command, ClearSlow):
         book = market.book(command.symbol)
         book.bids.slow_until = book.asks.slow_until = 0
@@ -126,12 +127,6 @@ def _set_rules(market: Market, rules: Rules) -> None:
     for book in market.books.values():
         book.wake_all = True
         settle(market, book)
-
-
-def _set_trading(market: Market, symbol: str, trading: Trading, reason: Reason) -> None:
-    book = market.book(symbol)
-    set_trading(market, book, trading, reason)
-    settle_all(market, [book, *book.series])
 
 
 def _kill_switch(market: Market, command: KillSwitch) -> None:

@@ -6,6 +6,7 @@ from typing import Final
 
 from exchange.controls.halts import effective_trading, set_trading
 from exchange.controls.splits import apply_splits
+from exchange.matching.lifecycle import lift
 from exchange.messages.events import DayStarted, NbboChanged, Phase, PhaseChanged, Trading
 from exchange.messages.reasons import Reason
 from exchange.messages.terms import Lifetime
@@ -162,6 +163,10 @@ def _live_orders(market: Market) -> list[Order]:
 
 
 def _reset(book: Book, next_day: bool) -> None:
+    if book.history is not None:
+        for order in book.history.orders.values():
+            lift(order)  # the garbage collector would not undo their links
+        book.history = None
     book.bids, book.asks = BookSide(1, book.round_lot), BookSide(-1, book.round_lot)
     book.nbbo = NbboChanged(0, book.symbol, 0, 0, 0, 0)
     book.window = SaleWindow()

@@ -17,6 +17,7 @@ from exchange.state.watchlist import Watch
 if TYPE_CHECKING:
     from exchange.state.auction import Auction
     from exchange.state.duty import Duty
+    from exchange.state.history import History
     from exchange.state.quoter import Quoter
 
 
@@ -61,6 +62,8 @@ class Book:
         self.duties: list[Duty] = []
         self.quoters: list[Quoter] = []
         self.auction: Auction | None = None
+        self.history: History | None = None  # from the day's first recorded command
+        self.live_orders: i64 = 0  # clients'
 
     def opposite(self, side: BookSide) -> BookSide:
         return self.asks if side is self.bids else self.bids

@@ -32,6 +32,15 @@ class Queue:
             last.behind = place
         self.last = place
 
+    def move_to_front(self, place: Place) -> None:
+        self.remove(place)
+        first = place.behind = self.first
+        if first is None:
+            self.last = place
+        else:
+            first.before = place
+        self.first = place
+
     def remove(self, place: Place) -> None:
         before, behind = place.before, place.behind
         if before is None:

@@ -44,6 +44,7 @@ class Market:
         self._account: Account | None = None
         self._book: Book | None = None
 
+        self.displaced = 0
         self.last_order_id = 0
         self.last_exec_id = 0
         self.last_match_id = 0

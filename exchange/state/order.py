@@ -53,6 +53,7 @@ class Order(Place):
         self.ahead = 0  # away shares before it in the queue, for fills from the tape
         self.stopped = False  # a stop that has not been triggered
         self.grouped = False  # one of its side's `Midpoints`
+        self.recorded = False  # a history's
         kind = request.kind
         self.cancellable = not (kind is Kind.AGENCY or kind is Kind.CONTRA or kind is Kind.QUOTER)
 

@@ -11,6 +11,7 @@ from exchange.messages.events import (
     AuctionEnded,
     AuctionStarted,
     BookEvent,
+    Crossed,
     DayStarted,
     Event,
     Executed,
@@ -18,6 +19,7 @@ from exchange.messages.events import (
     MidpointMoved,
     Moved,
     NbboChanged,
+    Printed,
     ShortSalesRestricted,
     Shown,
     Shrunk,
@@ -42,6 +44,7 @@ from exchange.messages.order_reports import (
     Status,
     Triggered,
 )
+from exchange.messages.recorded import NO_REF, RecordedAdd
 from exchange.messages.terms import Kind, Side
 from exchange.requests.orders import LONGEST_ID
 from exchange.state.client_ids import REFUSED, ending
@@ -89,7 +92,24 @@ class Reported:
             self._quote(command, 1, command.bid, command.bid_size)
             self._quote(command, -1, command.ask, command.ask_size)
         for event in events:
+            if isinstance(command, RecordedAdd):
+                self._take_recorded(command, event)
             self._take_event(event)
+        if isinstance(command, RecordedAdd) and command.older and ~command.ref in self.orders:
+            self.orders[~command.ref]["stamp"] *= -1
+
+    def _take_recorded(self, add: RecordedAdd, event: Event) -> None:
+        """No report tells of a recorded order, so it is known by its piece on the feed."""
+        old = self.orders.get(~add.old_ref) if add.old_ref != NO_REF else None
+        if isinstance(event, Moved) and old is not None and event.old_ref == old["ref"]:
+            del self.orders[old["id"]]
+        elif not (isinstance(event, Shown) and event.order_id == ~add.ref):
+            return
+        request = NewOrder(add.firm, "", add.symbol, Side.BUY if add.buy else Side.SELL, 0)
+        order = self.orders[~add.ref] = dict.fromkeys(ORDER_FIELDS, 0)
+        order.update(id=~add.ref, request=request, key=add.price * _sign(request))
+        if isinstance(event, Moved):
+            self.pieces[event.old_ref] = order
 
     def _quote(self, quote: Quote, sign: int, price: int, size: int) -> None:
         whose = (quote.symbol, sign, quote.venue)
@@ -109,6 +129,7 @@ class Reported:
         elif isinstance(event, DayStarted):
             self.used, self.trades, self.traded, self.same_day = {}, {}, Counter(), False
             self.quotes = {}
+            self.orders = {number: order for number, order in self.orders.items() if number > 0}
         elif isinstance(event, TradeBroken):
             self.trades.pop(event.match_id, None)
         else:
@@ -192,9 +213,17 @@ class Reported:
             self.pieces[event.ref] = order
             self._count("last_ref", event.ref)
         elif isinstance(event, (Executed, Shrunk)):
-            self.pieces[event.ref]["shown"] -= event.quantity
+            order = self.pieces[event.ref]
+            order["shown"] -= event.quantity
+            if order["id"] < 0 and not order["shown"]:
+                del self.orders[self.pieces.pop(event.ref)["id"]]
         elif isinstance(event, Withdrawn):
-            self.pieces.pop(event.ref).update(ref=0, shown=0)
+            order = self.pieces.pop(event.ref)
+            order.update(ref=0, shown=0)
+            if order["id"] < 0:
+                del self.orders[order["id"]]
+        if isinstance(event, (Executed, Printed, Crossed)):
+            self._count("last_match_id", event.match_id)
 
     def _take_state(self, event: Event) -> None:
         told: State

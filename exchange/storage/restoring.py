@@ -123,7 +123,8 @@ def _estimate(order: State, book: Book, restricted: bool) -> None:
 def _lay_ids_over(state: State, reported: Reported) -> None:
     state.update(reported.counters, last_stamp=max(state["last_stamp"], reported.stamp))
     for order in reported.orders.values():  # a duplicate's rejection does not end a live order
-        reported.used[order["request"].session].pop(order["request"].client_id, None)
+        if order["id"] > 0:
+            reported.used[order["request"].session].pop(order["request"].client_id, None)
     state["accounts"] = [
         [who, [reported.used.get(from_row(who).session, {})]] for who, _ in state["accounts"]
     ]

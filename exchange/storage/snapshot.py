@@ -6,21 +6,23 @@ cannot be worked out again is kept; queues and indexes are rebuilt from the orde
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from typing import Any
 
 from exchange.controls.halts import effective_trading
 from exchange.exchange import Exchange
 from exchange.matching.lifecycle import open_order
 from exchange.matching.stops import hold_stop
+from exchange.messages.commands import NewOrder
 from exchange.messages.events import Phase, Trading
-from exchange.messages.terms import Kind
+from exchange.messages.terms import Kind, Side
 from exchange.requests.listing import add_account, add_book
 from exchange.requests.schedule import set_day_alarms
 from exchange.state.auction import Auction
 from exchange.state.away import AwaySide
 from exchange.state.book import Book
 from exchange.state.duty import Duty
+from exchange.state.history import History
 from exchange.state.keys import ABSENT
 from exchange.state.market import Market
 from exchange.state.order import Order, by_time
@@ -54,9 +56,12 @@ def dump(exchange: Exchange, seal: Callable[[object], object] = lambda value: va
     """
     market = exchange.market
     accounts = list(market.accounts.values())
+    live: list[Iterable[Order]] = [each.live.values() for each in accounts]
+    live += [book.history.orders.values() for book in market.books.values() if book.history]
     return {
         **_take(market, MARKET_FIELDS),
         "phase": str(market.phase),
+        "displaced": market.displaced,
         "rules": to_row(market.rules),
         "accounts": [
             [to_row(each.participant), [seal(batch) for batch in each.ids.settled()]]
@@ -67,7 +72,7 @@ def dump(exchange: Exchange, seal: Callable[[object], object] = lambda value: va
             for name, firm in market.firms.items()
         },
         "books": [_dump_book(book) for book in market.books.values()],
-        "orders": [seal(_dump_order(order)) for each in accounts for order in each.live.values()],
+        "orders": [seal(_dump_order(order)) for orders in live for order in orders],
         "trades": [[to_row(fill) for fill in fills] for fills in market.trades],
     }
 
@@ -77,6 +82,7 @@ def load(state: State) -> Exchange:
     market = exchange.market
     _put(market, MARKET_FIELDS, state)
     market.phase = Phase(state["phase"])
+    market.displaced = state.get("displaced", 0)
     market.rules = from_row(state["rules"])
     if market.midnight >= 0:
         set_day_alarms(market)
@@ -122,6 +128,7 @@ def _dump_book(book: Book) -> State:
     return {
         **_take(book, BOOK_FIELDS),
         "sold_today": book.sold_today,
+        "history": book.history is not None,
         "instrument": to_row(book.instrument),
         "trading": str(book.own_trading),
         "nbbo": to_row(book.nbbo),
@@ -140,6 +147,7 @@ def _load_book(market: Market, state: State) -> None:
     book = add_book(market, from_row(state["instrument"]))
     _put(book, BOOK_FIELDS, state)
     book.sold_today = state.get("sold_today", book.last_sale > 0)
+    book.history = History(book.symbol) if state.get("history") else None
     book.own_trading = Trading(state["trading"])
     book.trading = effective_trading(book)
     book.nbbo = from_row(state["nbbo"])
@@ -185,6 +193,8 @@ def _dump_order(order: Order) -> list[object]:
 
 def _load_order(market: Market, row: list[Any]) -> Order:
     request = from_row(row[0])
+    if row[1] < 0:
+        return _load_recorded(market.books[request.symbol], request, row)
     account, book = market.accounts[request.session], market.books[request.symbol]
     # One string for all, as when the order was entered.
     request.session, request.symbol = account.participant.session, book.symbol
@@ -195,6 +205,16 @@ def _load_order(market: Market, row: list[Any]) -> Order:
     order.stopped, order.grouped = row[13], row[14]
     order.leaves -= order.filled
     open_order(market, order)
+    return order
+
+
+def _load_recorded(book: Book, request: NewOrder, row: list[Any]) -> Order:
+    history = book.history
+    assert history is not None
+    buy = request.side is Side.BUY
+    order = history.draft(book, row[1], buy, row[9], abs(row[8]), request.session)
+    order.stamp, order.shown, order.ref = row[6], row[9], row[10]
+    history.orders[order.id] = order
     return order
 
 

@@ -9,10 +9,21 @@ from __future__ import annotations
 
 from typing import Any, Final
 
-from exchange.messages import commands, events
+from exchange.messages import commands, events, recorded
 from exchange.messages import order_reports as reports
 from exchange.messages.commands import Cancel, NewOrder, Quote, Sale
-from exchange.messages.events import Executed, Moved, NbboChanged, Phase, Shown, Trading, Withdrawn
+from exchange.messages.events import (
+    CrossKind,
+    Executed,
+    Moved,
+    NbboChanged,
+    Phase,
+    Printed,
+    Shown,
+    Shrunk,
+    Trading,
+    Withdrawn,
+)
 from exchange.messages.message import Record, fields_of
 from exchange.messages.order_reports import (
     Accepted,
@@ -23,6 +34,7 @@ from exchange.messages.order_reports import (
     Repriced,
     Status,
 )
+from exchange.messages.recorded import Recorded, RecordedAdd, RecordedCancel, RecordedTrades
 from exchange.messages.settings import Instrument, Limits, Participant, Rules, TapeFills
 from exchange.messages.terms import PLAIN, Capacity, Kind, Lifetime, Routing, SelfTrade, Side, Terms
 
@@ -31,7 +43,7 @@ _SETTINGS: Final[dict[str, Any]] = {
 }
 _RECORDS: Final[dict[str, Any]] = {
     name: kind
-    for module in (commands, events, reports)
+    for module in (commands, events, recorded, reports)
     for name, kind in vars(module).items()
     if isinstance(kind, type) and issubclass(kind, Record)
 }
@@ -66,6 +78,8 @@ def _busy_row(r: Record) -> object:
         return _order_row(r)
     if isinstance(r, Report):
         return _report_row(r)
+    if isinstance(r, Recorded):
+        return _recorded_row(r)
     if isinstance(r, Shown):
         return (
             "Shown", r.time, r.locate, r.symbol, r.ref, r.order_id, r.buy, r.quantity, r.price,
@@ -95,8 +109,24 @@ def _busy_row(r: Record) -> object:
     if isinstance(r, Executed):
         return (
             "Executed", r.time, r.locate, r.symbol, r.ref, r.quantity, r.price, r.match_id,
-            r.at_displayed_price,
+            r.at_displayed_price, r.printable,
         )  # fmt: skip
+    if isinstance(r, Printed):
+        return ("Printed", r.time, r.locate, r.symbol, r.quantity, r.price, r.match_id)
+    if isinstance(r, Shrunk):
+        return ("Shrunk", r.time, r.locate, r.symbol, r.ref, r.quantity)
+    return None
+
+
+def _recorded_row(r: Recorded) -> object:
+    if isinstance(r, RecordedAdd):
+        return (
+            "RecordedAdd", r.symbol, r.ref, r.buy, r.quantity, r.price, r.old_ref, r.older, r.firm,
+        )  # fmt: skip
+    if isinstance(r, RecordedCancel):
+        return ("RecordedCancel", r.symbol, r.ref, r.quantity)
+    if isinstance(r, RecordedTrades):
+        return ("RecordedTrades", r.symbol, r.sign, r.executions, r.in_cross)
     return None
 
 
@@ -174,7 +204,7 @@ def from_row(row: Any) -> Any:
 _ENUMERATED: Final[dict[str, Any]] = {
     "side": Side, "kind": Kind, "lifetime": Lifetime, "routing": Routing,
     "self_trade": SelfTrade, "capacity": Capacity, "status": Status, "phase": Phase,
-    "liquidity": Liquidity, "trading": Trading, "tape_fills": TapeFills,
+    "liquidity": Liquidity, "trading": Trading, "tape_fills": TapeFills, "cross": CrossKind,
 }  # fmt: skip
 _ENUMERATIONS: Final[dict[str, dict[str, Any]]] = {
     name: {str(member): member for member in members} for name, members in _ENUMERATED.items()
@@ -188,6 +218,8 @@ _TUPLES: Final = frozenset(["numbers", "makes", "restricted"])
 def _field(name: str, item: Any) -> Any:
     if item is None:
         return PLAIN if name == "terms" else None
+    if name == "executions":
+        return [(ref, quantity, price) for ref, quantity, price in item]
     if name == "splits":
         return tuple(tuple(split) for split in item)
     if isinstance(item, (list, tuple)):

@@ -7,6 +7,8 @@ from typing import Final
 
 from exchange.messages.events import (
     BookEvent,
+    Crossed,
+    CrossKind,
     DayStarted,
     Event,
     Executed,
@@ -42,6 +44,7 @@ _CANCEL: Final = Struct(">cHQQI").pack
 _REFERENCE: Final = Struct(">cHQQ").pack
 _REPLACE: Final = Struct(">cHQQQII").pack
 _TRADE: Final = Struct(">cHQQcI8sIQ").pack
+_CROSS: Final = Struct(">cHQQ8sIQc").pack
 
 _PHASE_CODES: Final = {
     Phase.PRE_OPENING: b"S",
@@ -55,6 +58,7 @@ _TRADING_CODES: Final = {
     Trading.HALTED: b"H     ",
     Trading.PAUSED: b"P T5  ",
 }
+_CROSS_CODES: Final = {CrossKind.OPENING: b"O", CrossKind.CLOSING: b"C", CrossKind.REOPENING: b"H"}
 _STOCKS: Final[dict[str, bytes]] = {}
 
 
@@ -93,13 +97,19 @@ def _book_message(event: BookEvent) -> bytes:
     if isinstance(event, Moved):
         return _REPLACE(b"U", locate, clock, event.old_ref, event.ref, event.quantity, event.price)
     if isinstance(event, Executed):
-        if event.at_displayed_price:
+        if event.at_displayed_price and event.printable:
             return _EXECUTED(b"E", locate, clock, event.ref, event.quantity, event.match_id)
+        printable = b"Y" if event.printable else b"N"
         return _EXECUTED_AT(
-            b"C", locate, clock, event.ref, event.quantity, event.match_id, b"Y", event.price
+            b"C", locate, clock, event.ref, event.quantity, event.match_id, printable, event.price
         )
     if isinstance(event, Shrunk):
         return _CANCEL(b"X", locate, clock, event.ref, event.quantity)
+    if isinstance(event, Crossed):
+        return _CROSS(
+            b"Q", locate, clock, event.quantity, _stock(event.symbol), event.price,
+            event.match_id, _CROSS_CODES[event.cross],
+        )  # fmt: skip
     assert isinstance(event, Printed)
     # A hidden order gives nothing away: the reference is zero and the side always B.
     return _TRADE(

@@ -12,6 +12,7 @@ from exchange.messages.events import (
     AuctionEnded,
     AuctionStarted,
     BookEvent,
+    Crossed,
     DayStarted,
     Event,
     Executed,
@@ -77,7 +78,15 @@ def _book_fields(event: BookEvent) -> _Fields:
     if isinstance(event, Shrunk):
         return {"type": "reduce", "symbol": symbol, "size": event.quantity, "ref": event.ref}
     if isinstance(event, Executed):
-        return _trade(symbol, event.quantity, event.price, event.ref, event.match_id)
+        fields = _trade(symbol, event.quantity, event.price, event.ref, event.match_id)
+        if not event.printable:
+            fields["printable"] = False
+        return fields
+    if isinstance(event, Crossed):
+        return {
+            "type": "cross", "symbol": symbol, "size": event.quantity,
+            "price": format_price(event.price), "cross": event.cross.value, "match": event.match_id,
+        }  # fmt: skip
     assert isinstance(event, Printed)
     return _trade(symbol, event.quantity, event.price, None, event.match_id)
 

@@ -7,8 +7,9 @@ from dataclasses import dataclass
 from typing import TypeAlias
 
 from exchange.messages.commands import Halt, Quote, Resume, Sale
+from exchange.messages.recorded import Recorded
 
-TickCommand: TypeAlias = Quote | Sale | Halt | Resume
+TickCommand: TypeAlias = Quote | Sale | Halt | Resume | Recorded
 Tick: TypeAlias = tuple[int, TickCommand]
 
 

@@ -12,7 +12,7 @@ from exchange.messages.units import SECOND
 from marketdata.tape.tick import TapeError, TapeOptions
 from pegboard.cli.failure import Failure
 from pegboard.cli.serve_display import attend
-from pegboard.cli.tape_options import play_options, tape_options
+from pegboard.cli.tape_options import TakesHistories, play_options, tape_options
 from pegboard.config.demo import Data, demo_data, demo_doors
 from pegboard.config.load import ConfigError, load_config, make_config
 from pegboard.config.tables import Config
@@ -22,7 +22,7 @@ from pegboard.process import logs, serving
 _PATH = click.Path(path_type=Path)
 
 
-@click.command("serve")
+@click.command("serve", cls=TakesHistories)
 @click.option("--config", "config_file", type=_PATH, metavar="FILE", help="A TOML config.")
 @click.option("--ready-file", type=_PATH, metavar="FILE", help="Gets the addresses once ready.")
 @click.option("--listen", multiple=True, metavar="NAME=HOST:PORT", help="Set one address.")
@@ -34,6 +34,9 @@ _PATH = click.Path(path_type=Path)
     help="Log less, or more.",
 )
 @click.option("--tape", type=_PATH, multiple=True, metavar="FILE...", help="Tick files to play.")
+@click.option(
+    "--history", type=_PATH, multiple=True, metavar="FILE...", help="Recorded orders to play."
+)
 @click.option("--wait-for", metavar="COMPID", help="Hold the tape until this session's order.")
 @click.option("--paused", is_flag=True, help="Hold the tape until the operator says go.")
 @click.option("--exit-at-end", is_flag=True, help="Log clients out and exit when the play ends.")
@@ -52,6 +55,7 @@ def command(
     data_dir: Path | None,
     log_level: str,
     tape: tuple[Path, ...],
+    history: tuple[Path, ...],
     wait_for: str | None,
     paused: bool,
     exit_at_end: bool,
@@ -69,6 +73,8 @@ def command(
     playing |= _given({"exit_at_end": exit_at_end})
     if tape:
         playing |= {"files": [file.absolute() for file in tape + more_files], "synthetic": False}
+    if history:
+        playing |= {"history": [file.absolute() for file in history], "synthetic": False}
     flags = {
         "venue": _given({"data_dir": data_dir and data_dir.absolute()}),
         "listen": dict(map(_named_address, listen)),
@@ -87,7 +93,8 @@ def command(
 def _config(path: Path | None, flags: Data) -> Config:
     if path is not None:
         return load_config(path, flags)
-    return make_config(demo_doors() if "files" in flags.get("tape", ()) else demo_data(), flags)
+    plays_files = flags.get("tape", {}).keys() & {"files", "history"}
+    return make_config(demo_doors() if plays_files else demo_data(), flags)
 
 
 def _given(values: Data) -> Data:
@@ -108,6 +115,6 @@ def _named_address(text: str) -> tuple[str, str]:
 
 
 def _check_flags_apply(config: Config, reading: Data, playing: Data) -> None:
-    if not config.tape.files:
+    if not config.tape.all_files:
         for key in sorted(reading.keys() - {"end"}) if config.tape.synthetic else reading | playing:
             raise Failure(f"--{key.replace('_', '-')} needs a tape: add --tape FILE")

@@ -34,7 +34,7 @@ _REFRESH_SECONDS = 0.25
 
 async def attend(venue: Venue) -> None:
     click.echo(_welcome(venue))
-    if venue.player is not None and venue.config.tape.files and sys.stderr.isatty():
+    if venue.player is not None and venue.config.tape.all_files and sys.stderr.isatty():
         await asyncio.sleep(_BAR_AFTER_SECONDS)
         await _show_progress(venue, venue.player)
 
@@ -54,7 +54,7 @@ def _welcome(venue: Venue) -> str:
     ]
     lines = [f"{describe()} is ready. Ctrl-C stops it.", ""]
     lines += [f"  {label:<14} {value}" for label, value in rows if value]
-    if venue.config.tape.files and venue.view.phase() is Phase.CLOSED:
+    if venue.config.tape.all_files and venue.view.phase() is Phase.CLOSED:
         lines += ["", "At this time the venue is closed, and rejects orders."]
         if why := why_closed(venue.clock.now()):
             lines += [f"The tape's date is not a trading day: {why}."]

@@ -28,6 +28,17 @@ _Command = Callable[..., Any]
 _UNITS = {"ms": SECOND // 1000, "s": SECOND, "": SECOND, "m": MINUTE, "h": HOUR}
 
 
+class TakesHistories(click.Command):
+    """Lets --history have several files, where the words left over belong to --tape."""
+
+    def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:
+        words: list[str] = []
+        for word in args:
+            follows_file = words[-2:-1] == ["--history"] or "".join(words[-1:])[:10] == "--history="
+            words += ["--history", word] if follows_file and not word.startswith("-") else [word]
+        return super().parse_args(ctx, words)
+
+
 def _flag(name: str, metavar: str, text: str, parse: Callable[[str], object], key: str) -> _Command:
     def convert(_context: click.Context, _option: click.Parameter, given: str | None) -> object:
         try:

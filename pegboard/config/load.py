@@ -36,7 +36,7 @@ def load_config(path: Path, flags: Data | None = None) -> Config:
         raise ConfigError(f"{path} has no settings in it")
     if isinstance(data.get("venue"), dict) and data["venue"].get("demo") is True:
         demo = demo_data()
-        if isinstance(data.get("tape"), dict) and data["tape"].get("files"):
+        if isinstance(data.get("tape"), dict) and any(map(data["tape"].get, ("files", "history"))):
             del demo["tape"]
         data = lay_over(demo, data)
     return make_config(data, flags, path, text)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import datetime
+from pathlib import Path
 from typing import Annotated, Literal, Self
 
 from pydantic import BeforeValidator, Field, model_validator
@@ -144,6 +145,7 @@ class TapeTable(Table):
     seed: Seed = 0
     synthetic: bool = False
     files: tuple[LocalPath, ...] = ()
+    history: tuple[LocalPath, ...] = ()
     date: datetime.date | None = None
     symbol: str = ""
     timezone: str = ""
@@ -157,9 +159,14 @@ class TapeTable(Table):
 
     @model_validator(mode="after")
     def _one_market(self) -> Self:
-        if self.files and self.synthetic:
-            raise ValueError("files and synthetic = true exclude each other")
+        if self.all_files and self.synthetic:
+            key = "files" if self.files else "history"
+            raise ValueError(f"{key} and synthetic = true exclude each other")
         return self
+
+    @property
+    def all_files(self) -> tuple[Path, ...]:
+        return self.files + self.history
 
     def options(self) -> TapeOptions:
         return TapeOptions(
@@ -201,7 +208,7 @@ class Config(Table):
 
     @property
     def clock_mode(self) -> str:
-        return self.clock.mode or ("ticks" if self.tape.files else "simulated")
+        return self.clock.mode or ("ticks" if self.tape.all_files else "simulated")
 
     @property
     def tape_paces_clock(self) -> bool:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from exchange.messages import commands
+from exchange.messages import commands, recorded
 from exchange.messages.commands import Command, NewOrder
 from exchange.messages.message import fields_of
 from exchange.messages.terms import PLAIN, Kind, Lifetime, Terms
@@ -101,7 +101,30 @@ def command_in_words(command: Command) -> str:
         case commands.Sale():
             sale = f"{command.quantity} {command.symbol} @ {format_price(command.price)}"
             return f"the tape printed {sale}"
+        case recorded.Recorded():
+            return f"in the history of {command.symbol}, {_recorded_in_words(command)}"
     return _operation_in_words(command)
+
+
+def _recorded_in_words(command: recorded.Recorded) -> str:
+    match command:
+        case recorded.RecordedAdd():
+            order = f"{'a bid' if command.buy else 'an offer'} of {command.quantity}"
+            how = "came into view" if command.older else "was added"
+            if command.old_ref != recorded.NO_REF:
+                how = f"replaced order {command.old_ref}"
+            return f"{order} @ {format_price(command.price)} {how}"
+        case recorded.RecordedCancel():
+            return f"{command.quantity} shares were cancelled"
+        case recorded.RecordedTrades():
+            prices = dict.fromkeys(format_price(price) for _, _, price in command.executions)
+            shares = sum(quantity for _, quantity, _ in command.executions)
+            return f"{shares} shares traded at {', '.join(prices)}"
+        case recorded.RecordedCross():
+            return f"{command.quantity} shares crossed at {format_price(command.price)}"
+        case recorded.RecordedTrading():
+            return f"trading was {command.trading}"
+    return "the record began"
 
 
 def _operation_in_words(command: Command) -> str:

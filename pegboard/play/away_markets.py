@@ -8,10 +8,11 @@ from itertools import islice
 from pathlib import Path
 from typing import Protocol
 
+from exchange.messages.commands import Quote
 from exchange.messages.settings import Instrument
 from exchange.messages.units import DAY, NEVER
 from marketdata.tape.playing.synthetic import synthetic_ticks
-from marketdata.tape.tick import TapeOptions, Tick
+from marketdata.tape.tick import TapeOptions, Tick, TickCommand
 from pegboard.journal.writer import Journal
 from pegboard.play.intake import TickIntake
 from pegboard.time.calendar import is_trading_day
@@ -24,6 +25,12 @@ class Market(Protocol):
     def closing_time(self) -> int:
         """Where the clock goes after the last tick, if anywhere."""
 
+    @property
+    def has_history(self) -> bool: ...
+
+    def holds_after(self, command: TickCommand, played: int) -> bool:
+        """Whether the market has opened with this tick, so that a hold comes here."""
+
     def __iter__(self) -> Iterator[Tick]: ...
 
     def instruments(self, symbol: str) -> list[Instrument]: ...
@@ -33,13 +40,13 @@ class Market(Protocol):
     def summary(self) -> list[str]: ...
 
 
-def fingerprint(files: Sequence[Path], options: TapeOptions) -> dict[str, str]:
+def fingerprint(files: Sequence[Path], options: TapeOptions, histories: int = 0) -> dict[str, str]:
     """Tells a restart whether this is the tape that was playing."""
     usual = vars(TapeOptions())
     given = {name: str(value) for name, value in vars(options).items() if value != usual[name]}
     given["files"] = ", ".join(f"{file.name} ({file.stat().st_size})" for file in files)
     given["contents"] = " ".join(_digest(file) for file in files if file.is_file())
-    return given
+    return given | {"histories": str(histories)} if histories else given
 
 
 def is_same_tape(mark: dict[str, str], stored: dict[str, str]) -> bool:
@@ -60,6 +67,7 @@ class SyntheticMarket:
 
     def __init__(self, intake: TickIntake, seed: int, end: int, journal: Journal | None) -> None:
         self.end = end
+        self.has_history = False
         self._intake = intake
         self._seed = seed
         self._journal = journal
@@ -68,6 +76,9 @@ class SyntheticMarket:
     @property
     def closing_time(self) -> int:
         return self.end if self.end != NEVER else 0
+
+    def holds_after(self, command: TickCommand, played: int) -> bool:
+        return isinstance(command, Quote)
 
     def refresh(self) -> None:
         """Quote everything afresh: the books were emptied, or there is a new one."""

@@ -11,7 +11,7 @@ from typing import Final, final
 
 import structlog
 
-from exchange.messages.commands import AdvanceClock, BadCommand, ListInstrument, Quote
+from exchange.messages.commands import AdvanceClock, BadCommand, ListInstrument
 from exchange.messages.events import Event
 from exchange.messages.order_reports import Accepted, Rejected
 from exchange.messages.terms import Kind
@@ -62,7 +62,7 @@ class Player:
         self.is_open = False
         self.on_end: list[Callable[[], None]] = []
         self._market = market
-        self._synthetic = not table.files
+        self._synthetic = not table.all_files
         self._agenda = agenda
         self._sequencer = agenda.sequencer
         self._clock = agenda.clock
@@ -220,7 +220,7 @@ class Player:
         self._played += 1
         if not self._synthetic:
             self._journal.note(PLAYED_NOTE, self._played)
-        if self._holds_at_quote and isinstance(command, Quote):
+        if self._holds_at_quote and self._market.holds_after(command, self._played):
             self._open()
 
     def _list(self, symbol: str) -> None:
@@ -248,12 +248,15 @@ class Player:
                 self._sequencer.submit(AdvanceClock())
             clock.set_speed(0.0)
         self._finished = True
+        summary = self._market.summary()
+        if self._market.has_history:
+            summary.append(f"displaced shares: {self._intake.view.displaced():,}")
         log.info(
             "the tape has ended, and the venue stays up",
             played=self._played,
             refused=self._refused,
             late=self._intake.late,
-            summary=self._market.summary(),
+            summary=summary,
         )
         for callback in self.on_end:
             callback()

@@ -61,7 +61,9 @@ async def open_ports(
     if http is not None:
         listens["http"] = http.listen
     addresses = config.listen.addresses()
-    doors = doors_for([name for name in addresses if name != "rerequest"], len(config.tape.files))
+    doors = doors_for(
+        [name for name in addresses if name != "rerequest"], len(config.tape.all_files)
+    )
     for name, door in doors.items():
         stack.push_async_callback(door.wait_closed)
         listens[name] = partial(listens[name], door=door)

@@ -53,9 +53,11 @@ def prepare(config: Config, storage: Storage) -> Start:
     notes: dict[str, Any] = {}
     try:
         setup = reconcile.changes(config, stored, view)
-        tape = _open_tape(config, view) if config.tape.files else None
+        tape = _open_tape(config, view) if config.tape.all_files else None
         if tape is not None and storage.durable:
-            mark = fingerprint(config.tape.files, config.tape.options())
+            mark = fingerprint(
+                config.tape.all_files, config.tape.options(), len(config.tape.history)
+            )
             notes[_TAPE_NOTE] = mark
             if not is_same_tape(mark, stored.get(_TAPE_NOTE, {})):
                 if recovered and config.clock_mode == TICKS:
@@ -83,7 +85,11 @@ def _open_tape(config: Config, view: MarketView) -> Tape:
     listed = {each.symbol: each for each in view.instruments()}
     listed |= {each.symbol: each.instrument() for each in config.instruments}
     tape = open_tape(
-        config.tape.files, config.tape.options(), list(listed.values()), is_trading_day
+        config.tape.files,
+        config.tape.options(),
+        list(listed.values()),
+        is_trading_day,
+        config.tape.history,
     )
     for assumption in tape.assumptions:
         log.info("the tape's reader assumed", what=assumption)

@@ -52,6 +52,7 @@ _NAMES: Final = {
     "side": "side bidask",
     "level": "level booklevel",
     "order": "orderid",
+    "flags": "flags",
     "record_type": "rtype",
     "instrument": "instrumentid",
 }
@@ -66,7 +67,7 @@ _OF_QUOTES: Final = ("condition", "status", "bands", "utp_bands", "cancel")
 # A row may stop short of these, as it may of columns that are not used.
 _OPTIONAL: Final = (
     "status", "bands", "utp_bands", "sale_condition", "source", "tape", "void", "event", "side",
-    "level", "order",
+    "level", "order", "flags",
 )  # fmt: skip
 
 
@@ -106,8 +107,8 @@ class Header:
             self._drop("side")
         if not self.trades:
             self._drop("sale_condition")
-        if self.layout is not Layout.DATABENTO:
-            self._drop("order")
+        if self.layout is not Layout.DATABENTO or self.quotes:
+            self._drop("order", "flags")
 
     def _drop(self, *columns: str) -> None:
         self.index.update(dict.fromkeys(columns, -1))
@@ -143,8 +144,8 @@ class Header:
             return "these are bars, and a tape needs quotes or trades"
         if "stattype" in self._names:
             return "stat_type marks these as statistics, and a tape needs quotes or trades"
-        if self.has("order"):
-            return "the mbo schema holds no quotes; use mbp-1, mbp-10, tbbo, bbo or trades"
+        if self.has("order") and not (self.has("action") and self.has("side")):
+            return "the mbo schema needs its action and side columns"
         if missing:
             return (
                 f"the header has no column for {', '.join(missing)}; quotes need "

@@ -5,12 +5,14 @@ from __future__ import annotations
 import re
 from collections.abc import Iterator
 from functools import lru_cache
+from itertools import islice
 from typing import Any, Final, final
 
 from exchange.messages import eastern
 from exchange.messages.units import DAY, DOLLAR, SECOND
+from marketdata.tape.history.mbo_actions import LATE
 from marketdata.tape.reading import reader
-from marketdata.tape.reading.numerals import bare_digits
+from marketdata.tape.reading.numerals import TooFine, bare_digits
 from marketdata.tape.reading.reader import Reader
 from marketdata.tape.reading.source import Source
 from marketdata.tape.reading.times import LAST_TIME
@@ -21,15 +23,15 @@ NO_PRICE: Final = 2**63 - 1
 UNITS_IN_DOLLAR: Final = 1_000_000_000
 TRADE: Final = "T"
 REPEATED: Final = "consolidated quotes left out, since the venues' own are there"
-LATE: Final = "records under a second late, played at the time reached"
 
 _UNITS_IN_PRICE: Final = UNITS_IN_DOLLAR // DOLLAR
 _TRADES: Final = 0
 _BY_VENUE: Final = frozenset([1, 10, 195, 196])  # mbp-1 and tbbo, mbp-10, bbo-1s, bbo-1m
 _CONSOLIDATED: Final = frozenset([177, 192, 193, 194])  # cmbp-1, cbbo-1s, cbbo-1m, tcbbo
+MBO: Final = 160
 _SYMBOL_MAPPING: Final = 22
 _OPRA: Final = "OPRA"
-_SCHEMAS: Final = re.compile(r"c?mbp-10?|tc?bbo|c?bbo-1[sm]|trades|None")
+_SCHEMAS: Final = re.compile(r"c?mbp-10?|tc?bbo|c?bbo-1[sm]|trades|mbo|None")
 _CHUNK: Final = 64 * 1024
 # Each publisher's market, from number 1, twenty to a line. The DBN library has no such list.
 _MARKETS: Final = """
@@ -107,9 +109,7 @@ class DbnReader(Reader):
         self.counts.clear()
         attribution = Attribution()
         latest = 0
-        records = self._records()
-        self._read_metadata(next(records))
-        for number, record in enumerate(records, 1):
+        for number, record in enumerate(self.records(), 1):
             try:
                 commands = self._commands(record, attribution)
                 if not commands:
@@ -124,31 +124,50 @@ class DbnReader(Reader):
             for command in commands:
                 yield eastern.from_utc(latest), command
 
-    def _records(self) -> Iterator[Any]:
+    def is_mbo(self) -> bool:
+        """A recorded live stream has no schema, so its first records tell."""
+        records = self._decoded()
+        if (schema := str(next(records).schema)) != "None":
+            return schema == "mbo"
+        return any(int(each.rtype) == MBO for each in islice(records, 10_000))
+
+    def records(self) -> Iterator[Any]:
+        """Those that `symbol_of` needs are taken in, and not given."""
+        records = self._decoded()
+        self._read_metadata(next(records))
+        for record in records:
+            if int(record.rtype) == _SYMBOL_MAPPING:  # a live stream names instruments as it goes
+                self._mapped[record.instrument_id] = [(0, LAST_TIME, record.stype_out_symbol)]
+            else:
+                yield record
+
+    def _decoded(self) -> Iterator[Any]:
         try:
             import databento_dbn
         except ImportError:
             cause = "reading DBN needs databento-dbn (pip install databento-dbn"
             raise self.source.fault(0, f"{cause}; Python 3.14 or older)") from None
         decoder = databento_dbn.DBNDecoder()
-        decoded = False
+        count = -1  # the metadata comes first
         with self.source.open() as stream:
             while chunk := stream.read(_CHUNK):
                 try:
                     decoder.write(chunk)
                     records = decoder.decode()
                 except databento_dbn.DBNError as error:
-                    raise self.source.fault(0, f"the DBN is damaged ({error})") from None
-                decoded = decoded or bool(records)
+                    raise self.source.fault(
+                        0, f"after record {max(count, 0)}: the DBN is damaged ({error})"
+                    ) from None
+                count += len(records)
                 yield from records
-        if decoder.buffer() or not decoded:
-            raise self.source.fault(0, "the DBN is cut off")
+        if decoder.buffer() or count < 0:
+            raise self.source.fault(0, f"the DBN is cut off after record {max(count, 0)}")
 
     def _read_metadata(self, metadata: Any) -> None:
         if not _SCHEMAS.fullmatch(str(metadata.schema)):
             raise self.source.fault(
                 0,
-                f"the {metadata.schema} schema is not read; use mbp-1, mbp-10, tbbo, bbo or trades",
+                f"the {metadata.schema} schema is not read; use mbo, mbp, tbbo, bbo or trades",
             )
         self._mapped = {}
         by_id = str(metadata.stype_in) == "instrument_id"
@@ -161,13 +180,10 @@ class DbnReader(Reader):
 
     def _commands(self, record: Any, attribution: Attribution) -> list[TickCommand]:
         kind = int(record.rtype)
-        if kind == _SYMBOL_MAPPING:  # a recorded live stream names its instruments as it goes
-            self._mapped[record.instrument_id] = [(0, LAST_TIME, record.stype_out_symbol)]
-            return []
         if kind != _TRADES and kind not in _BY_VENUE and kind not in _CONSOLIDATED:
             self.counts["records that are neither quotes nor trades left out"] += 1
             return []
-        symbol = self._symbol_of(record)
+        symbol = self.symbol_of(record)
         if not (symbol and self.picked(symbol)):
             self.counts[reader.UNPICKED if symbol else reader.UNLISTABLE] += 1
             return []
@@ -191,7 +207,7 @@ class DbnReader(Reader):
                 commands.append(sale)
         return commands
 
-    def _symbol_of(self, record: Any) -> str:
+    def symbol_of(self, record: Any) -> str:
         """Empty if it cannot be listed."""
         intervals = self._mapped.get(record.instrument_id)
         if intervals is None:
@@ -212,9 +228,14 @@ class DbnReader(Reader):
         return self._names[raw]
 
 
+def price_of(billionths: int) -> int:
+    """Zero if there is none."""
+    if billionths == NO_PRICE:
+        return 0
+    if billionths % _UNITS_IN_PRICE:
+        raise TooFine(f"the price {billionths} billionths has more than four decimals")
+    return billionths // _UNITS_IN_PRICE
+
+
 def _side(price: int, size: int) -> tuple[int, int]:
-    if price == NO_PRICE:
-        return 0, 0
-    if price % _UNITS_IN_PRICE:
-        raise ValueError(f"the price {price} billionths has more than four decimals")
-    return price // _UNITS_IN_PRICE, size
+    return (0, 0) if price == NO_PRICE else (price_of(price), size)

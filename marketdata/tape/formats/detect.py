@@ -7,10 +7,11 @@ from collections.abc import Callable, Iterable
 from contextlib import ExitStack, closing
 from pathlib import Path
 
-from marketdata.tape.formats import lean, lobster, parquet
+from marketdata.tape.formats import itch, lean, lobster, parquet
 from marketdata.tape.formats.columns import find_header
 from marketdata.tape.formats.databento import DbnReader
 from marketdata.tape.formats.jsonlines import JsonLinesReader
+from marketdata.tape.formats.mbo import DbnMboReader, TableMboReader
 from marketdata.tape.formats.polygon import PolygonReader
 from marketdata.tape.formats.table import TableReader
 from marketdata.tape.reading.headerless import Grid
@@ -23,16 +24,25 @@ from marketdata.tape.symbols import symbol_in_name
 from marketdata.tape.tick import TapeOptions
 
 
-def open_readers(paths: Iterable[Path], options: TapeOptions, cleanup: ExitStack) -> list[Reader]:
+def open_readers(
+    paths: Iterable[Path], options: TapeOptions, cleanup: ExitStack, as_tape: bool = True
+) -> list[Reader]:
     """A reader for each file, in the order given. A file named twice is read once."""
     found: list[Reader | Grid] = []
     for path in _distinct(paths):
-        found += [_detect(source, options) for source in sources_in(path, cleanup)]
+        found += [_detect(source, options, as_tape) for source in sources_in(path, cleanup)]
     halves = _Halves([each for each in found if isinstance(each, Grid)])
     spool = cleanup.enter_context(closing(Spool()))
     readers: dict[object, Reader] = {}
     for each in found:
-        reader = each if isinstance(each, Reader) else halves.pair(each, options)
+        reader = each if isinstance(each, Reader) else halves.pair(each, options, as_tape)
+        if isinstance(reader, DbnReader) and reader.is_mbo():
+            reader = DbnMboReader(reader, as_tape)
+        elif isinstance(reader, TableReader) and reader.header.has("order"):
+            reader = TableMboReader(reader, as_tape)
+        if not (reader is None or as_tape or reader.is_history):
+            cause = "it has no recorded orders (LOBSTER, Databento mbo or ITCH); give it to --tape"
+            raise reader.source.fault(0, cause)
         if isinstance(reader, SortingReader):
             reader.load(spool)
         if reader is not None:
@@ -55,18 +65,20 @@ def _distinct(paths: Iterable[Path]) -> list[Path]:
     return [path for names in links.values() for path in names.values()]
 
 
-def _detect(source: Source, options: TapeOptions) -> Reader | Grid:
+def _detect(source: Source, options: TapeOptions, as_tape: bool) -> Reader | Grid:
     """A grid is one half of a LOBSTER pair."""
     magic = source.magic()
     if magic.startswith(b"DBN"):
         return DbnReader(source, options)
+    if itch.is_itch(magic):
+        return itch.ItchReader(source, options, as_tape)
     if magic == parquet.MAGIC:
         return parquet.ParquetReader(source, options)
     start = next((text for chunk in source.chunks() if (text := chunk.lstrip())), "")
     if not start:
         raise source.fault(0, "the file is empty")
     if "\0" in start[:1000]:
-        raise source.fault(0, "this is neither text nor DBN")
+        raise source.fault(0, "this is neither text, DBN, Parquet nor ITCH 5.0")
     if re.match(r'(\[\s*)?\{\s*["}]', start):
         if re.search(r'"(results|sip_timestamp|request_id)"\s*:', start):
             return PolygonReader(source, options)
@@ -101,19 +113,20 @@ class _Halves:
         for grid in grids:
             self._left.setdefault(lobster.pair_name(grid.source), []).append(grid)
 
-    def pair(self, half: Grid, options: TapeOptions) -> Reader | None:
+    def pair(self, half: Grid, options: TapeOptions, as_tape: bool) -> Reader | None:
         """None if it is already in one."""
         if half not in self._left.get(lobster.pair_name(half.source), ()):
             return None
         self._take(half)
         is_messages = lobster.is_messages(half)
         other = self._other(half, lobster.is_book if is_messages else lobster.is_messages)
-        if other is None:
-            has, lacks = ("message", "orderbook") if is_messages else ("orderbook", "message")
-            cause = f"give its {lacks} file too, or put it beside this one"
-            raise half.source.fault(0, f"this is a LOBSTER {has} file; {cause}")
         messages, book = (half, other) if is_messages else (other, half)
-        return lobster.LobsterReader(messages, book, options)
+        if messages is None:
+            cause = "give its message file too, or put it beside this one"
+            raise half.source.fault(0, f"this is a LOBSTER orderbook file; {cause}")
+        if as_tape and book is not None:
+            return lobster.LobsterReader(messages, book, options)
+        return lobster.LobsterOrders(messages, book, options, as_tape)
 
     def _other(self, half: Grid, fits: Callable[[Grid], bool]) -> Grid | None:
         """By name among those given, as the only one given, or beside it."""

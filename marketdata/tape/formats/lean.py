@@ -51,6 +51,9 @@ class LeanReader(Reader):
         self._lot = self.settle_lot(False) if self._quotes else 1
         self.note_zone()
 
+    def symbols(self) -> list[str]:
+        return [self._symbol]
+
     def ticks(self) -> Iterator[Tick]:
         self.counts.clear()
         if not self.picked(self._symbol):

@@ -8,6 +8,19 @@ from typing import Final, final
 
 from exchange.messages.commands import Halt, Resume
 from exchange.messages.units import DAY, SECOND
+from marketdata.tape.history.lobster_rows import (
+    EXECUTE,
+    HALT,
+    HALTED,
+    NO_ASK,
+    NO_BID,
+    TRADING,
+    LobsterRows,
+    elapsed_in,
+    whole,
+)
+from marketdata.tape.history.reader import HistoryReader
+from marketdata.tape.history.record import Record, RecordBook
 from marketdata.tape.reading.headerless import Grid
 from marketdata.tape.reading.reader import UNPICKED, Reader
 from marketdata.tape.reading.source import Source
@@ -17,19 +30,13 @@ from marketdata.tape.tick import TapeOptions, Tick
 _HALF: Final = re.compile(r"message|order_?book", re.IGNORECASE)
 _PACKED: Final = re.compile(r"(\.(csv|txt|gz|zip|zst|zstd|bz2|xz))+$", re.IGNORECASE)
 _TICKER: Final = re.compile(r"([A-Za-z][A-Za-z0-9.]*)_\d{4}-\d\d-\d\d")
-_NO_ASK: Final = 9_999_999_999
-_NO_BID: Final = -9_999_999_999
-_FIRST_TRADE_TYPE: Final = 4  # visible, hidden and cross executions are 4, 5 and 6
-_HALT_TYPE: Final = 7
-_HALTED: Final = -1  # a halt row's price; 0 says that quoting resumes, 1 trading
-_TRADING: Final = 1
 
 
 def is_messages(grid: Grid) -> bool:
     def fits(row: list[str]) -> bool:
         kind, direction = grid.whole(row[1]), grid.whole(row[5])
         in_day = grid.elapsed(row[0], SECOND) < DAY
-        return in_day and 0 < kind <= _HALT_TYPE and abs(direction) == 1
+        return in_day and 0 < kind <= HALT and abs(direction) == 1
 
     # Newer files add the market participant as a seventh column.
     return grid.width in (6, 7) and grid.looks_like(fits)
@@ -38,7 +45,7 @@ def is_messages(grid: Grid) -> bool:
 def is_book(grid: Grid) -> bool:
     def fits(row: list[str]) -> bool:
         ask, _, bid, _ = [grid.whole(cell) for cell in row[:4]]
-        return ask >= bid > 0 or bid == _NO_BID or _HALF.search(grid.source.name) is not None
+        return ask >= bid > 0 or bid == NO_BID or _HALF.search(grid.source.name) is not None
 
     return grid.width > 0 and grid.width % 4 == 0 and grid.looks_like(fits)
 
@@ -54,19 +61,47 @@ def differ(one: Grid, other: Grid) -> bool:
     return first is not None and second is not None and first[0].upper() != second[0].upper()
 
 
+def _settle(reader: Reader, other: Source) -> tuple[str, int]:
+    """The symbol and the midnight, by the name of either half."""
+    ticker = _TICKER.match(reader.source.name) or _TICKER.match(other.name)
+    symbol = reader.settle_symbol(ticker[1] if ticker else "")
+    return symbol, reader.settle_day(date_in_name(reader.source.name) or date_in_name(other.name))
+
+
+@final
+class LobsterOrders(HistoryReader):
+    def __init__(self, messages: Grid, book: Grid | None, options: TapeOptions, as_tape: bool):
+        beside = "no book file" if book is None else book.source.label
+        super().__init__(messages.source, options, f"LOBSTER orders, with {beside}", as_tape)
+        self._messages = messages
+        self._book = book
+        self._symbol, self._day = _settle(self, (book or messages).source)
+        self.note_zone()
+
+    def symbols(self) -> list[str]:
+        return [self._symbol]
+
+    def feed(self, record: Record) -> Iterator[None]:
+        if not self.picked(self._symbol):
+            self.counts[UNPICKED] = sum(1 for _ in self._messages.rows())
+            return iter(())
+        noon = self._day + DAY // 2
+        rows = LobsterRows(RecordBook(record, self._symbol), self._messages, self._book, self._day)
+        return rows.feed(self.times.local(noon) - noon)
+
+
 @final
 class LobsterReader(Reader):
     def __init__(self, messages: Grid, book: Grid, options: TapeOptions) -> None:
         super().__init__(messages.source, options, f"LOBSTER, with {book.source.label}")
         self._messages = messages
         self._book = book
-        ticker = _TICKER.match(self.source.name) or _TICKER.match(book.source.name)
-        self._symbol = self.settle_symbol(ticker[1] if ticker else "")
-        self._day = self.settle_day(
-            date_in_name(self.source.name) or date_in_name(book.source.name)
-        )
+        self._symbol, self._day = _settle(self, book.source)
         self._lot = self.settle_lot(False)
         self.note_zone()
+
+    def symbols(self) -> list[str]:
+        return [self._symbol]
 
     def ticks(self) -> Iterator[Tick]:
         self.counts.clear()
@@ -80,20 +115,20 @@ class LobsterReader(Reader):
         halted = False
         for line, cells in messages.rows():
             try:
-                elapsed = messages.elapsed(cells[0], SECOND)
-                kind = messages.whole(cells[1])
+                elapsed = elapsed_in(messages, cells[0])
+                kind = whole(messages, cells[1])
                 if not latest <= elapsed < DAY:
                     raise ValueError(f"{cells[0][:50]!r} seconds is out of time order or range")
                 latest = elapsed
                 time = self.times.local(self._day + elapsed) if zoned else self._day + elapsed
-                if not 0 < kind <= _HALT_TYPE:
+                if not 0 < kind <= HALT:
                     raise ValueError(f"{kind} is not an event type from 1 to 7")
-                if kind == _HALT_TYPE:
-                    if messages.whole(cells[4]) == (_TRADING if halted else _HALTED):
+                if kind == HALT:
+                    if whole(messages, cells[4]) == (TRADING if halted else HALTED):
                         halted = not halted
                         yield time, Halt(symbol) if halted else Resume(symbol)
-                elif kind >= _FIRST_TRADE_TYPE:
-                    sale = self.sale(symbol, messages.whole(cells[4]), messages.whole(cells[3]))
+                elif kind >= EXECUTE:
+                    sale = self.sale(symbol, whole(messages, cells[4]), whole(messages, cells[3]))
                     if sale is not None:
                         yield time, sale
             except ValueError as error:
@@ -103,11 +138,11 @@ class LobsterReader(Reader):
                 raise messages.source.fault(line, f"{book.source.label} has no row for this one")
             top = level[1]
             try:
-                ask, bid = book.whole(top[0]), book.whole(top[2])
+                ask, bid = whole(book, top[0]), whole(book, top[2])
                 quote = self.quote(
                     symbol, "",
-                    0 if bid == _NO_BID else bid, book.whole(top[3]) * lot,
-                    0 if ask == _NO_ASK else ask, book.whole(top[1]) * lot,
+                    0 if bid == NO_BID else bid, whole(book, top[3]) * lot,
+                    0 if ask == NO_ASK else ask, whole(book, top[1]) * lot,
                 )  # fmt: skip
             except ValueError as error:
                 raise book.source.fault(level[0], error) from None

@@ -7,6 +7,7 @@ from collections.abc import Callable, Iterable, Iterator
 from typing import Final
 
 from exchange.messages.commands import Halt, Quote, Resume
+from exchange.messages.recorded import RecordedClear
 from exchange.messages.units import DAY
 from marketdata.tape.symbols import MAX_SYMBOL, Directory
 from marketdata.tape.tick import Tick, TickCommand
@@ -32,25 +33,15 @@ def expiring(ticks: Iterable[Tick], lifetime: int, counts: Counter[str]) -> Iter
         yield time, command
 
 
-def starting(ticks: Iterator[Tick], start: int) -> Iterator[Tick]:
-    """Skips to `start`, and opens with the quotes and halts that stood then."""
-    standing: dict[tuple[str, str | None], TickCommand] = {}
-    for time, command in ticks:
-        if time >= start:
-            yield from [(start, stood) for stood in standing.values()]
-            yield time, command
-            yield from ticks
-            return
-        if time // DAY < start // DAY:
-            continue
-        if isinstance(command, Quote):
-            standing.pop((command.symbol, command.venue), None)
-            if command.bid or command.ask:
-                standing[command.symbol, command.venue] = command
-        elif isinstance(command, Halt):
-            standing[command.symbol, None] = command
-        elif isinstance(command, Resume):
-            standing.pop((command.symbol, None), None)
+def without_halts(ticks: Iterable[Tick]) -> Iterator[Tick]:
+    """A stock with a history has only the record's halts, and none from a tape."""
+    recorded: set[str] = set()
+    for tick in ticks:
+        command = tick[1]
+        if isinstance(command, RecordedClear):
+            recorded.add(command.symbol)
+        if not (isinstance(command, (Halt, Resume)) and command.symbol in recorded):
+            yield tick
 
 
 def ending(ticks: Iterable[Tick], end: int) -> Iterator[Tick]:

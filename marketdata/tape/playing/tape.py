@@ -12,15 +12,18 @@ from os import PathLike
 from pathlib import Path
 from typing import Final, final
 
+from exchange.messages.commands import Quote
 from exchange.messages.eastern import format_time
+from exchange.messages.recorded import Recorded
 from exchange.messages.settings import Instrument
 from exchange.messages.units import DAY, NEVER, SECOND
 from marketdata.tape.formats.detect import open_readers
-from marketdata.tape.playing import stages
+from marketdata.tape.history.record import STALE, UNKNOWN
+from marketdata.tape.playing import opening, stages
 from marketdata.tape.reading.reader import Reader
 from marketdata.tape.reading.times import LAST_TIME, Times, zone_named
-from marketdata.tape.symbols import Directory, occ_name, tape_name
-from marketdata.tape.tick import TapeError, TapeOptions, Tick
+from marketdata.tape.symbols import Directory, is_series, occ_name, tape_name
+from marketdata.tape.tick import TapeError, TapeOptions, Tick, TickCommand
 from marketdata.tape.trading_days import CLOSE, Calendar, is_weekday, on_trading_day
 
 _DEFAULTS: Final = TapeOptions()
@@ -32,11 +35,13 @@ def open_tape(
     options: TapeOptions = _DEFAULTS,
     listed: Iterable[Instrument] = (),
     trades_on: Calendar = is_weekday,
+    histories: Iterable[str | PathLike[str]] = (),
 ) -> Tape:
     """Raises TapeError, as iterating may too. A series in `listed` keeps its symbol there."""
     _check(options)
     with ExitStack() as cleanup:
         readers = open_readers([Path(path) for path in paths], options, cleanup)
+        readers += open_readers([Path(path) for path in histories], options, cleanup, False)
         tape = Tape(readers, options, Directory(listed), trades_on)
         tape.cleanup = cleanup.pop_all()
     return tape
@@ -84,6 +89,8 @@ class Tape:
         self._counts: Counter[str] = Counter()
         self._offset = 0
         self._reached = 0
+        self.has_history = any(reader.is_history for reader in readers)
+        self._standing = 0  # how many of the first ticks only build the book at --start
         firsts = [(reader, next(reader.ticks(), None)) for reader in readers]
         self._opening = [(reader, first) for reader, first in firsts if first is not None]
         if not self._opening:
@@ -122,10 +129,25 @@ class Tape:
     def summary(self) -> list[str]:
         """What the latest pass through the files has left out so far."""
         counts = sum((reader.counts for reader in self._readers), self._counts)
+        if self.has_history:
+            counts = Counter({UNKNOWN: 0, STALE: 0} | dict(counts))
         lines = [f"{reason}: {count:,}" for reason, count in sorted(counts.items())]
         met = {pick for reader in self._readers for pick in reader.met}
         unmet = [each for each in self._options.symbols if tape_name(each).upper() not in met]
         return lines + [f"no tick found for {symbol}" for symbol in unmet]
+
+    def symbols(self) -> list[str]:
+        """All that the files name, series after their stocks. Ask before it plays."""
+        self._primed = None
+        names = {name: None for reader, _ in self._opening for name in reader.symbols()}
+        found = [self._directory.symbol_of(name) if is_series(name) else name for name in names]
+        return list({each.symbol: None for one in found for each in self.instruments(one)})
+
+    def holds_after(self, command: TickCommand, played: int) -> bool:
+        """After the first quote or recorded row, or after the whole book at --start."""
+        if self._standing:
+            return played >= self._standing
+        return isinstance(command, (Quote, Recorded)) and not opening.is_prelude(command)
 
     def progress(self) -> float:
         """The part of the files that this pass has read, or of the time to --end if more."""
@@ -200,10 +222,14 @@ class Tape:
         else:
             streams = [_opened_late(reader, first) for reader, first in self._opening]
             ticks = iter(heapq.merge(*streams, key=itemgetter(0)))
+        if self.has_history and not all(reader.is_history for reader in self._readers):
+            ticks = stages.without_halts(ticks)
         if self._options.expire_after:
             ticks = stages.expiring(ticks, self._options.expire_after, self._counts)
         if self._start:
-            ticks = stages.starting(ticks, self._start)
+            stood, rest = opening.starting(ticks, self._start)
+            self._standing = len(stood) if self.has_history else 0
+            ticks = chain(stood, rest)
         if self._end != NEVER:
             ticks = self._timed(stages.ending(ticks, self._end))
         return stages.named(ticks, self._directory)

@@ -47,6 +47,9 @@ class SortingReader(Reader):
     def place(self, number: int) -> str:
         return f"line {number}"
 
+    def symbols(self) -> list[str]:
+        return self._sorter.symbols
+
     def progress(self) -> float:
         return self._sorter.played / max(1, self._sorter.total)
 

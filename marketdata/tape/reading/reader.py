@@ -50,6 +50,7 @@ class Reader:
         self.assumed = [f"read as {layout}"]
         self.counts: Counter[str] = Counter()
         self.times = Times(options.timezone, options.date or date_in_name(source.name))
+        self.is_history = False
         self.clock_time = 0  # the latest that it moves the clock to without a tick
         self.met: set[str] = set()  # the picked symbols that it has had rows of
         self.settled: list[object] = []  # the date and the symbol that its rows lack
@@ -58,6 +59,10 @@ class Reader:
     def ticks(self) -> Iterator[Tick]:
         """The file's ticks in time order, the same at each call. Series go by OCC name."""
         raise NotImplementedError
+
+    def symbols(self) -> list[str]:
+        """All that its ticks will name. It may read the whole file."""
+        return list({command.symbol: None for _, command in self.ticks()})
 
     def progress(self) -> float:
         return self.source.progress()

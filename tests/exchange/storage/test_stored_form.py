@@ -6,7 +6,7 @@ from pathlib import Path
 
 import pytest
 
-from exchange.messages import commands, events, settings, terms
+from exchange.messages import commands, events, recorded, settings, terms
 from exchange.messages import order_reports as reports
 from exchange.messages.commands import NewOrder, Refuse
 from exchange.messages.message import Record, fields_of
@@ -19,10 +19,10 @@ from pegboard.journal.packing import pack, unpack
 
 # Each stored class's fields, and each enumeration's values. Only ever add to the end of a list.
 FORMAT = json.loads(Path(__file__).with_name("stored_format.json").read_text())
-ABSTRACT = {"Record", "Command", "Event", "BookEvent", "Report"}
+ABSTRACT = {"Record", "Command", "Event", "BookEvent", "Report", "Recorded"}
 STORED = {
     name: kind
-    for module in (commands, events, reports, settings, terms)
+    for module in (commands, events, recorded, reports, settings, terms)
     for name, kind in vars(module).items()
     if getattr(kind, "__module__", "").startswith("exchange") and isinstance(kind, type)
     if not issubclass(kind, Exception) and name not in ABSTRACT
@@ -55,6 +55,16 @@ def test_a_row_spelled_out():
 def test_every_record_is_stored_field_by_field_and_read_back():
     records = [Refuse(NewOrder("S", "a", "XYZ", Side.BUY, 1), Reason("BAD_FIELD", ("why",)))]
     records.append(commands.ExpireAll())
+    records += [
+        recorded.RecordedAdd("XYZ", 2**64 - 1, True, 1, 2, 3, True, "FIRM"),
+        recorded.RecordedCancel("XYZ", 1, 2),
+        recorded.RecordedTrades("XYZ", -1, [(1, 2, 3)], True),
+        recorded.RecordedCross("XYZ", 1, 2, events.CrossKind.CLOSING),
+        recorded.RecordedTrading("XYZ", events.Trading.PAUSED),
+        recorded.RecordedClear("XYZ"),
+        events.Crossed(1, 2, "XYZ", 3, 4, 5, events.CrossKind.OPENING),
+        events.Displaced(1, "XYZ", 2),
+    ]
     for seed in range(16):
         for _, command, caused in play(seed, 400):
             records += [command, *caused]

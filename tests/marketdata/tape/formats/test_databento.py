@@ -62,7 +62,7 @@ def test_the_csv_that_databentos_library_writes(tmp_path, pretty):
 
 
 def test_dbn_faults(tmp_path):
-    assert "mbo schema is not read" in fault(dbn_file(tmp_path, [], schema=dbn.Schema.MBO))
+    assert "status schema is not read" in fault(dbn_file(tmp_path, [], schema=dbn.Schema.STATUS))
     assert "record 2: its time" in fault(dbn_file(tmp_path, [top(2 * 10**9), top(0)]))
     assert "record 1: the price" in fault(dbn_file(tmp_path, [top(0, ask=10_030_000_001)]))
 

@@ -58,7 +58,7 @@ def test_a_pair_in_an_archive_with_its_readme(tmp_path):
 
 def test_a_half_finds_a_compressed_partner_or_says_that_it_has_none(tmp_path):
     messages = write(tmp_path, MESSAGES, NAME.format("message"))
-    assert "give its orderbook file too" in fault(messages)
+    assert "with no book file, for its top of book" in play(messages)[1]
     write(tmp_path, gzip.compress(BOOK.encode()), NAME.format("orderbook") + ".gz")
     assert read(messages) == LOBSTER
 
@@ -66,7 +66,7 @@ def test_a_half_finds_a_compressed_partner_or_says_that_it_has_none(tmp_path):
 def test_halves_of_different_days_are_not_paired(tmp_path):
     messages = write(tmp_path, MESSAGES, NAME.format("message"))
     book = write(tmp_path, BOOK, NAME.format("orderbook").replace("07-10", "07-11"))
-    assert "give its orderbook file too" in fault(messages, book)
+    assert "give its message file too" in fault(messages, book)
 
 
 def test_renamed_halves_need_flags(tmp_path):
