@@ -58,6 +58,7 @@ HOT = [
     "pegboard/journal/sent_parts.py",
     "pegboard/journal/stream.py",
     "pegboard/journal/writer.py",
+    "pegboard/lanes/*.py",
     "pegboard/sequencing/sequencer.py",
     "pegboard/play/intake.py",
     "pegboard/play/player.py",

@@ -8,7 +8,7 @@ from typing import final
 from exchange.exchange import Exchange
 from exchange.matching.discretion import reach
 from exchange.matching.lifecycle import shown_event
-from exchange.messages.events import DayStarted, Event, Phase
+from exchange.messages.events import DayStarted, Event, NbboChanged, Phase
 from exchange.messages.order_reports import Status
 from exchange.messages.settings import Instrument, Limits, Participant, Rules
 from exchange.messages.view import (
@@ -79,6 +79,9 @@ class Inspector:
             bids.slow_until > 0, asks.slow_until > 0,
             [quoter.account.firm.name for quoter in book.quoters],
         )  # fmt: skip
+
+    def nbbo(self, symbol: str) -> NbboChanged:
+        return self.market.books[symbol].nbbo
 
     def depth(self, symbol: str, buy: bool, levels: int = 0) -> list[DepthLevel]:
         found: list[DepthLevel] = []

@@ -32,8 +32,8 @@ class Gateway:
         self._host = host
         self._sessions: dict[str, Session] = {}
         self._logbook = Logbook(clock)
-        self._desk = Desk(host, self._sessions)
-        self.acceptor = Acceptor(comp_id, self._sessions, self._desk, self._logbook, clock)
+        self.desk = Desk(host, self._sessions)
+        self.acceptor = Acceptor(comp_id, self._sessions, self.desk, self._logbook, clock)
         self._links: dict[Outbox, Link] = {}
         self._delays: dict[str, float] = {}
         self._servers: list[asyncio.Server] = []
@@ -43,12 +43,12 @@ class Gateway:
         """At any time. Raises ValueError for a bad or a taken CompID."""
         self.acceptor.check_new(settings)
         self.acceptor.add(settings, self._host.store(settings.comp_id))
-        self._desk.reporter.sessions_changed()
+        self.desk.reporter.sessions_changed()
         self.set_faults(settings.comp_id, settings.faults)
 
     def publish(self, events: list[Event]) -> None:
         """Number and store the reports. Nothing is sent until `flush`."""
-        self._desk.publish(events)
+        self.desk.publish(events)
 
     def flush(self) -> None:
         due = self.acceptor.due
@@ -88,7 +88,7 @@ class Gateway:
 
     async def close(self) -> None:
         """Log everybody out. Their orders stay, whatever `cancel_on_disconnect` says."""
-        self._desk.closing = True
+        self.desk.closing = True
         for server in self._servers:
             server.close()
         if self._ticker is not None:
@@ -113,7 +113,7 @@ class Gateway:
         """After a restart, since every connection was lost with the old process."""
         for session in self._sessions.values():
             if session.outbox is None:
-                self._desk.cancel_if_asked(session)
+                self.desk.cancel_if_asked(session)
         self._host.commit()
 
     # Read-outs
@@ -125,7 +125,7 @@ class Gateway:
         session = self._sessions[comp_id]
         link = self._link(comp_id)
         talk = link.connection.conversation if link else None
-        mischief = self._desk.mischief.get(comp_id)
+        mischief = self.desk.mischief.get(comp_id)
         state = "logging_out" if talk and talk.logout_deadline else "logged_on"
         return SessionStatus(
             comp_id=comp_id,
@@ -167,9 +167,9 @@ class Gateway:
         """Replaces the session's faults, and starts their seed afresh."""
         name = self._sessions[comp_id].comp_id
         if faults == Faults():
-            self._desk.mischief.pop(name, None)
+            self.desk.mischief.pop(name, None)
         else:
-            self._desk.mischief[name] = Mischief(faults)
+            self.desk.mischief[name] = Mischief(faults)
         if faults.delay_ms or name in self._delays:
             self._delays[name] = faults.delay_ms / 1000
 
@@ -194,7 +194,7 @@ class Gateway:
 
     def reject_next(self, comp_id: str, count: int = 1) -> None:
         name = self._sessions[comp_id].comp_id
-        self._desk.mischief.setdefault(name, Mischief(Faults())).rejects = max(0, count)
+        self.desk.mischief.setdefault(name, Mischief(Faults())).rejects = max(0, count)
 
     def _link(self, comp_id: str) -> Link | None:
         outbox = self._sessions[comp_id].outbox

@@ -3,8 +3,10 @@
 from __future__ import annotations
 
 import asyncio
+import socket
 import ssl
 from collections import deque
+from contextlib import suppress
 from typing import Any, Final, final
 
 from gateway.ports import Host
@@ -15,6 +17,7 @@ from gateway.session.outbox import MEMORY_BYTES, Outbox
 HANDSHAKE_SECONDS: Final = 10
 LINGER_SECONDS: Final = 10  # for a client to read its last messages and close its end
 
+_QUICKACK: Final[int] = getattr(socket, "TCP_QUICKACK", 0)  # only Linux has it
 _NO_LOGOUT: Final = "the connection closed with no Logout"
 
 
@@ -74,6 +77,7 @@ class Link:
     def data_received(self, data: bytes) -> None:
         self.connection.receive(data)
         self._host.commit()
+        self._hurry_step()
         if self.connection.behind and not self._queued:
             self._queued = True
             self._host.later(self._take_turn)
@@ -143,6 +147,16 @@ class Link:
             self._wake_in(self._delayed[0][0] - self._loop.time())
         elif connection.is_finished():
             self._shut_down()
+
+    def _hurry_step(self) -> None:
+        """A client with Nagle's delay keeps its Heartbeat back until we acknowledge its orders."""
+        conversation = self.connection.conversation
+        detour = None if conversation is None else conversation.session.detour
+        if detour is not None and _QUICKACK and detour.is_awaited():
+            with suppress(OSError, AttributeError):  # it has just been closed
+                self._transport.get_extra_info("socket").setsockopt(
+                    socket.IPPROTO_TCP, _QUICKACK, 1
+                )
 
     def _take_turn(self) -> None:
         """What was read is acted on even if its sender has gone."""

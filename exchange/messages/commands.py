@@ -77,7 +77,10 @@ class NewOrder(Command):
 @final
 @mypyc_attr(acyclic=True, free_list_len=1)
 class Cancel(Command):
-    """A symbol or a side, if given, must be the order's. An empty `client_id` uses none up."""
+    """A symbol or a side, if given, must be the order's. An empty `client_id` uses none up.
+
+    `sent_at` is for the order's story, where latency lay between that time and this.
+    """
 
     def __init__(
         self,
@@ -86,21 +89,24 @@ class Cancel(Command):
         original_id: str,
         symbol: str = "",
         side: Side | None = None,
+        sent_at: int = 0,
     ) -> None:
         self.session = session
         self.client_id = client_id
         self.original_id = original_id
         self.symbol = symbol
         self.side = side
+        self.sent_at = sent_at
 
 
 @final
 class Replace(Command):
     """`order` is the whole order as it should be. Its quantity includes earlier fills."""
 
-    def __init__(self, original_id: str, order: NewOrder) -> None:
+    def __init__(self, original_id: str, order: NewOrder, sent_at: int = 0) -> None:
         self.original_id = original_id
         self.order = order
+        self.sent_at = sent_at  # as a Cancel's
 
 
 @dataclass

@@ -58,6 +58,11 @@ def format_time(time: int) -> str:
     return f"{to_date(time).isoformat()}T{format_clock(time)}"
 
 
+def format_nanos(time: int) -> str:
+    """The same with all nine decimals, so that times sort as text."""
+    return f"{format_time(time - time % SECOND)}.{str(SECOND + time % SECOND)[1:]}"
+
+
 def parse_time(text: str) -> int:
     """Read ISO 8601 to the nanosecond. A time with no offset is US Eastern."""
     head, dot, tail = text.partition(".")

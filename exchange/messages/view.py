@@ -106,6 +106,8 @@ class MarketView(Protocol):
 
     def book(self, symbol: str) -> BookState: ...
 
+    def nbbo(self, symbol: str) -> NbboChanged: ...
+
     def depth(self, symbol: str, buy: bool, levels: int = 0) -> list[DepthLevel]:
         """The displayed book, best first. Zero levels means all."""
 

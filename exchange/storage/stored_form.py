@@ -92,7 +92,7 @@ def _busy_row(r: Record) -> object:
     if isinstance(r, Moved):
         return ("Moved", r.time, r.locate, r.symbol, r.old_ref, r.ref, r.quantity, r.price)
     if isinstance(r, Cancel):
-        return ("Cancel", r.session, r.client_id, r.original_id, r.symbol, r.side)
+        return ("Cancel", r.session, r.client_id, r.original_id, r.symbol, r.side, r.sent_at)
     if isinstance(r, Withdrawn):
         return ("Withdrawn", r.time, r.locate, r.symbol, r.ref)
     if isinstance(r, Sale):

@@ -13,8 +13,9 @@ _BATCH_MESSAGES: Final = 128
 _TURN_MESSAGES: Final = 1024
 _TURN_BYTES: Final = 262_144
 
-# Session messages but Reject, and what is only true at its moment: notices and market data.
-_NEVER_RESENT: Final = frozenset(("0", "1", "2", "4", "5", "A", "6", "W", "X"))
+_NEVER_RESENT: Final = frozenset(("0", "1", "2", "4", "5", "A"))  # session messages but Reject
+# Notices and market data are only true at their moment, which in lockstep has not passed.
+_PERISHABLE: Final = frozenset(("6", "W", "X"))
 
 
 def drain(session: Session, version: Version, runs: list[Run], frames: list[bytes]) -> None:
@@ -43,7 +44,8 @@ def _resend(
     session: Session, version: Version, run: Run, record: bytes, frames: list[bytes]
 ) -> None:
     rest = _fields_of(record.decode("latin-1"), version) if record else ""
-    if not rest or rest[3 : rest.index("\x01")] in _NEVER_RESENT:
+    kind = rest[3 : rest.index("\x01")] if rest else "0"
+    if kind in _NEVER_RESENT or (kind in _PERISHABLE and not session.is_in_lockstep()):
         run.gap_from = run.gap_from or run.first
         return
     _fill_gap(session, version, run, frames)

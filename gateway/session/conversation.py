@@ -62,17 +62,22 @@ class Conversation:
             return self._turn_away(self._too_low(number) + "; send 141=Y to start again from 1")
         if awaited > session.next_out:
             return self._turn_away(f"789 is {awaited}, but our next is {session.next_out}")
+        session.dismiss = self.log_out
         self._gap = Gap()
         self.heartbeat_seconds = int(fields[108])
         self._count(number)
         body = f"98=0\x01108={self.heartbeat_seconds}\x01" + ("141=Y\x01" if asked_reset else "")
         body += f"789={session.next_in}\x01" if awaited else ""
         body += "1137=9\x01" if self.version.level == 50 else ""
+        greeting = "" if session.detour is None else session.detour.greeting()
+        body += f"95={len(greeting)}\x0196={greeting}\x01" if greeting else ""
         session.send("A", body, reverse_route(fields))
         session.logons += 1
         if 0 < awaited < session.next_out - 1:
             self._outbox.resend(awaited, session.next_out - 1)
         self._mend()
+        if session.detour is not None and not self.over:
+            session.detour.on_logon()
         return ""
 
     def receive(self, message: Message, now: int) -> bool:
@@ -133,6 +138,7 @@ class Conversation:
         if not self.logout_deadline:
             self.logout_deadline = self.session.clock() + LOGOUT_WAIT
             self._why = why
+            self.session.logged_out = True
             self.session.send("5", f"58={clean(why)}\x01")
         if not wait:
             self.end(why)
@@ -141,7 +147,7 @@ class Conversation:
         if not self.over:
             self.over = True
             session = self.session
-            session.outbox = None
+            session.outbox = session.dismiss = None
             session.last_disconnect = self._why or why
             self._outbox.wake()
             self._acceptor.observer.notice("fix logout", session.comp_id, session.last_disconnect)
@@ -172,6 +178,7 @@ class Conversation:
             return False
         if kind == "5":
             self._count(number)
+            self.session.logged_out = True
             if not self.logout_deadline:
                 self.session.send("5", "")
             self.end("the client logged out" + (f": {quoted(fields[58])}" if 58 in fields else ""))
@@ -202,6 +209,9 @@ class Conversation:
             return
         elif kind not in ADMINISTRATIVE:
             self._acceptor.application.on_message(session, message)
+        elif kind == "0":
+            if session.detour is not None:
+                session.detour.on_heartbeat(message.fields.get(112, ""))
         elif kind == "1":
             session.send("0", f"112={message.fields[112]}\x01")
         elif kind == "4":
@@ -264,11 +274,17 @@ class Conversation:
             self.log_out("too many ResendRequests wait for their answers to be read", wait=False)
         else:
             self._outbox.resend(first, min(last or newest, newest))
+            self._tell_of_mending()
+
+    def _tell_of_mending(self) -> None:
+        if self.session.detour is not None:
+            self.session.detour.on_mending()
 
     def _move_on(self, reset: Message, number: int) -> None:
         target, expected = int(reset.fields[36]), self.session.next_in
         if target >= expected:
             self.session.expect(target)
+            self._tell_of_mending()
         else:
             sentence = f"NewSeqNo (36) is {target}, but numbers cannot go back from {expected}"
             self._reject(reset, number, Invalid(BAD_VALUE, None, sentence))

@@ -9,6 +9,7 @@ from gateway.codec.formats import Stamper
 from gateway.codec.framing import seal
 from gateway.codec.message import Fields, is_plain
 from gateway.ports import SessionStore
+from gateway.session.detour import Detour
 from gateway.session.outbox import Outbox
 from gateway.settings import SessionSettings
 from gateway.tables.versions import BY_BEGIN_STRING, BY_NAME, FIX42, FIX44, Version
@@ -17,6 +18,7 @@ Clock = Callable[[], int]  # nanoseconds of UTC
 Logged = tuple[int, bool, bytes, str]  # when, whether incoming, the bytes, why they were ignored
 
 RECENT_MESSAGES: Final = 200
+_NO_DETOUR: Final = frozenset(("0", "1", "2", "4", "5", "A"))
 
 # Each routing field of a request, and the one that carries its value in the answer.
 REVERSE_ROUTE: Final = {50: 57, 57: 50, 142: 143, 143: 142, 115: 128, 128: 115, 116: 129,
@@ -47,8 +49,12 @@ class Session:
         self.next_out = store.next_out
         self.version = BY_BEGIN_STRING.get(store.version) or BY_NAME.get(settings.fix_version)
         self.outbox: Outbox | None = None  # set while it is logged on
+        self.detour: Detour | None = None
+        self.dismiss: Callable[[str, bool], None] | None = None  # its conversation's `log_out`
+        self.logged_out = False  # its last connection had a Logout, from either side
         self.hang_up = False  # the application's wish to drop the connection
         self.logons = 0
+        self.resets = 0
         self.received = 0
         self.sent = 0
         self.last_disconnect = ""
@@ -61,14 +67,24 @@ class Session:
     def attach(self, outbox: Outbox, version: Version) -> None:
         self._abandon_backlog()
         self.outbox = self._last_outbox = outbox
+        self.logged_out = False
         self.version = version
         self.store.set_version(version.begin_string)
+
+    def is_in_lockstep(self) -> bool:
+        return self.detour is not None and self.detour.lockstep
 
     def expect(self, number: int) -> None:
         self.next_in = number
         self.store.set_next_in(number)
 
     def send(self, msg_type: str, body: str, route: str = "") -> None:
+        if self.detour is None or msg_type in _NO_DETOUR:
+            self.send_now(msg_type, body, route)
+        else:
+            self.detour.carry_out(msg_type, body, route)
+
+    def send_now(self, msg_type: str, body: str, route: str) -> None:
         """Number and store a message, and queue it if the client is here."""
         version = self.version
         assert version is not None
@@ -94,7 +110,11 @@ class Session:
         self._abandon_backlog()
         self.store.reset()
         self.next_in = self.next_out = 1
-        self.version = BY_NAME.get(self.settings.fix_version)
+        self.resets += 1
+        if self.detour is None or self.version is None:
+            self.version = BY_NAME.get(self.settings.fix_version)
+        else:  # what is in flight still needs one
+            self.store.set_version(self.version.begin_string)
 
     def log(self, now: int, incoming: bool, raw: bytes, note: str = "") -> None:
         if self._logged < RECENT_MESSAGES:

@@ -2,19 +2,30 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from typing import Final, final
 
-from exchange.messages.commands import STEP, Cancel, CancelOnDisconnect, Command, MassCancel, Refuse
+from exchange.messages.commands import (
+    STEP,
+    Cancel,
+    CancelOnDisconnect,
+    Command,
+    MassCancel,
+    Refuse,
+    Replace,
+)
 from exchange.messages.events import (
     AuctionEnded,
     AuctionStarted,
     BookEvent,
     DayStarted,
     Event,
+    NbboChanged,
     TradeBroken,
 )
 from exchange.messages.order_reports import CancelRejected, MassCancelled, Report
 from exchange.messages.reasons import Reason
+from exchange.messages.tape_traded import TapeTraded
 from exchange.messages.terms import Side
 from gateway.codec.message import Fields, Message
 from gateway.ports import Host
@@ -37,12 +48,13 @@ _NO_REQUEST: Final[Fields] = {}
 class Desk:
     def __init__(self, host: Host, sessions: dict[str, Session]) -> None:
         self.reporter = Reporter(sessions)
+        self.market_data = MarketData(host)
+        self.on_order: Callable[[Session], None] | None = None  # as it is received
         self.mischief: dict[str, Mischief] = {}
         self.closing = False  # the venue's own stop is no client's disconnect
         self._host = host
         self._to_cancel: dict[str, Session] = {}  # disconnected while other orders were ending
         self._translator = Translator(host)
-        self._market_data = MarketData(host)
 
     def admits(self, session: Session, message: Message | None) -> bool:
         host, name = self._host, session.comp_id
@@ -59,16 +71,32 @@ class Desk:
         return message.msg_type == "F" and host.lets_by(self._cancel(name, message.fields))
 
     def on_message(self, session: Session, message: Message) -> None:
+        if self.mischief and session.comp_id in self.mischief:
+            self.mischief[session.comp_id].strike(session)
+        if self.on_order is not None and message.msg_type in ("D", "s"):
+            self.on_order(session)
+        if session.detour is None:
+            self.act(session, message, 0)
+        elif not self.market_data.has_already(session, message):
+            session.detour.carry_in(message)
+
+    def act(self, session: Session, message: Message, sent_at: int) -> None:
+        """`sent_at` is zero unless the message took some of the venue's time to come."""
         self.reporter.request = message.fields
         try:
-            if self.mischief and session.comp_id in self.mischief:
-                self.mischief[session.comp_id].strike(session)
-            self._dispatch(session, message)
+            self._dispatch(session, message, sent_at)
         finally:
             self.reporter.request = _NO_REQUEST
 
     def on_disconnect(self, session: Session) -> None:
-        self._market_data.forget(session)
+        self.let_go(session)
+        if session.detour is not None and not self.closing:
+            session.detour.on_disconnect(session.logged_out)
+
+    def let_go(self, session: Session) -> None:
+        """Also after a request has arrived whose sender is gone."""
+        if not session.is_in_lockstep() or (session.logged_out and not self.closing):
+            self.market_data.forget(session)
         if not self.closing:
             self.cancel_if_asked(session, STEP)
 
@@ -94,13 +122,18 @@ class Desk:
 
     def publish(self, events: list[Event]) -> None:
         reporter = self.reporter
-        market_data = self._market_data
+        market_data = self.market_data
         for event in events:
             if isinstance(event, Report):
                 reporter.report(event)
             elif isinstance(event, BookEvent):
                 if market_data.by_symbol:
                     market_data.note(event)
+            elif isinstance(event, NbboChanged):
+                if market_data.by_symbol:
+                    market_data.note_nbbo(event.symbol)
+            elif isinstance(event, TapeTraded):
+                market_data.note_tape_trade(event)
             elif isinstance(event, CancelRejected):
                 reporter.cancel_rejected(event)
             elif isinstance(event, MassCancelled):
@@ -117,7 +150,7 @@ class Desk:
         if market_data.by_symbol:
             market_data.send_changes()
 
-    def _dispatch(self, session: Session, message: Message) -> None:
+    def _dispatch(self, session: Session, message: Message, sent_at: int) -> None:
         kind, fields, name = message.msg_type, message.fields, session.comp_id
         if session.settings.drop_copy and kind in _TRADING:
             self.reporter.reject(session, OTHER, "NOT_PERMITTED: a drop copy session cannot trade")
@@ -126,9 +159,9 @@ class Desk:
         elif kind == "D":
             self._enter(name, self._translator.new_order(name, fields))
         elif kind == "F":
-            self._host.submit(self._cancel(name, fields))
+            self._host.submit(_dated(self._cancel(name, fields), sent_at))
         elif kind == "G":
-            self._host.submit(self._translator.replacement(name, fields))
+            self._host.submit(_dated(self._translator.replacement(name, fields), sent_at))
         elif kind == "s":
             self._cross(session, message)
         elif kind == "H":
@@ -136,7 +169,7 @@ class Desk:
         elif kind == "q":
             self._mass_cancel(name, fields)
         elif kind == "V":
-            self._market_data.request(session, message)
+            self.market_data.request(session, message)
         elif kind == "x":
             for body in security_list(self._host.view, fields):
                 self.reporter.answer(session, "y", body)
@@ -210,3 +243,9 @@ class Desk:
             if self._host.view.instrument(fields[55]) is not None:
                 raise
             return fields[55], side  # the core knows whether the order is unknown too
+
+
+def _dated(command: Command, sent_at: int) -> Command:
+    if sent_at and isinstance(command, (Cancel, Replace)):
+        command.sent_at = sent_at
+    return command

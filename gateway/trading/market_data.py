@@ -1,26 +1,23 @@
-"""Market data over FIX: this venue's displayed book by price, and its trades."""
+"""Market data over FIX: this venue's displayed book by price, or the NBBO, and the trades."""
 
 from __future__ import annotations
 
-from typing import Final, final
+from typing import Any, Final, final
 
-from exchange.messages.events import BookEvent, Executed, Printed, TradeBroken
-from gateway.codec.formats import price_text
-from gateway.codec.message import Fields, Message, clean, quoted
+from exchange.messages.events import BookEvent, Crossed, Executed, Printed, TradeBroken
+from exchange.messages.tape_traded import TapeTraded
+from gateway.codec.message import Message, clean, quoted
 from gateway.ports import Host
 from gateway.session.session import Session, reverse_route
+from gateway.trading.executions import CONSOLIDATED_VENUE
+from gateway.trading.subscription import BID, NATIONAL, OFFER, TRADE, Subscription, restored
 from gateway.trading.symbols import find_instrument
 from gateway.trading.values import Unfit
 
 MAX_SUBSCRIPTIONS: Final = 10_000  # symbols, over all of a session's requests
 MAX_PER_SYMBOL: Final = 16  # for one session, since each costs time at every change to the book
 
-_BID: Final = "0"
-_OFFER: Final = "1"
-_TRADE: Final = "2"
-
-# For each side and price: the displayed quantity, and how many orders make it up.
-Levels = dict[tuple[str, int], tuple[int, int]]
+_NONE: Final[list[Subscription]] = []
 
 
 class Declined(Exception):
@@ -32,25 +29,13 @@ class Declined(Exception):
 
 
 @final
-class Subscription:
-    def __init__(self, session: Session, request: Fields, symbol: str, types: list[str]) -> None:
-        self.session = session
-        self.request_id = request[262]
-        self.route = reverse_route(request)
-        self.symbol = symbol
-        self.types = types
-        self.depth = int(request[264])
-        self.incremental = request.get(265, "1") == "1"
-        self.levels: Levels = {}  # as the client last heard them
-
-
-@final
 class MarketData:
     def __init__(self, host: Host) -> None:
         self.by_symbol: dict[str, list[Subscription]] = {}
-        self._host = host
+        self._view = host.view
         self._by_session: dict[str, dict[str, list[Subscription]]] = {}
-        self._changed: dict[str, list[Executed | Printed]] = {}  # with the symbol's trades
+        self._changed: list[Subscription] = []
+        self._held: dict[str, set[str]] = {}  # the symbols that changed, by session in lockstep
 
     def request(self, session: Session, message: Message) -> None:
         fields = message.fields
@@ -61,32 +46,91 @@ class MarketData:
             body = f"262={fields[262]}\x01{why}58={clean(str(declined))}\x01"
             session.send("Y", body, reverse_route(fields))
 
+    def has_already(self, session: Session, message: Message) -> bool:
+        """Whether it asks again for what outlived its last connection, having missed nothing."""
+        if message.msg_type != "V" or message.fields[263] != "1":
+            return False
+        old = self._by_session.get(session.comp_id, {}).get(message.fields[262], _NONE)
+        return bool(old) and old[0].logons != session.logons and old[0].resets == session.resets
+
     def forget(self, session: Session) -> None:
         for subscriptions in self._by_session.pop(session.comp_id, {}).values():
             self._remove(subscriptions)
 
+    def restore(self, session: Session, rows: list[Any]) -> None:
+        for row in rows:
+            each = restored(session, row)
+            self._add(each)
+            self._held.setdefault(session.comp_id, set()).add(each.symbol)
+
     def note(self, event: BookEvent) -> None:
-        if event.symbol in self.by_symbol:
-            trades = self._changed.setdefault(event.symbol, [])
-            if isinstance(event, Executed | Printed):
-                trades.append(event)
+        for each in self.by_symbol.get(event.symbol, _NONE):
+            if each.has_trades and (
+                isinstance(event, (Printed, Crossed))
+                or (isinstance(event, Executed) and event.printable)
+            ):
+                each.note_trade(event.time, event.price, event.quantity, event.match_id, "")
+                self._touch(each)
+            elif not each.national:
+                self._touch(each)
+
+    def note_nbbo(self, symbol: str) -> None:
+        for each in self.by_symbol.get(symbol, _NONE):
+            if each.national:
+                self._touch(each)
+
+    def note_tape_trade(self, event: TapeTraded) -> None:
+        for each in self.by_symbol.get(event.symbol, _NONE):
+            if each.national and each.has_trades:
+                venue = event.venue or CONSOLIDATED_VENUE
+                each.note_trade(event.time, event.price, event.quantity, 0, venue)
+                self._touch(each)
 
     def note_new_day(self) -> None:
-        for symbol in self.by_symbol:
-            self._changed.setdefault(symbol, [])
+        for subscriptions in self.by_symbol.values():
+            for each in subscriptions:
+                self._touch(each)
 
     def note_bust(self, event: TradeBroken) -> None:
-        entry = f"279=2\x01269=2\x01278={event.match_id}\x0155={clean(event.symbol)}\x01"
-        for each in self.by_symbol.get(event.symbol, []):
-            if each.incremental and _TRADE in each.types:
-                _send(each, "X", [entry])
+        for each in self.by_symbol.get(event.symbol, _NONE):
+            each.note_bust(event.match_id)
+            self._touch(each)
 
     def send_changes(self) -> None:
         """Once for each command, so that a sweep is one update."""
-        for symbol, trades in self._changed.items():
-            for each in self.by_symbol[symbol]:
-                self._update(each, trades if _TRADE in each.types else [])
+        for each in self._changed:
+            each.touched = False
+            detour = each.session.detour
+            if detour is None or not detour.lockstep:
+                each.send_changes(self._view)
+                continue
+            self._held.setdefault(each.session.comp_id, set()).add(each.symbol)
+            if each.trades:
+                self._keep(each.session, each.symbol)
+            detour.on_quotes()
         self._changed.clear()
+
+    def send_held(self, session: Session) -> None:
+        """The net change since a lockstep session's last step."""
+        symbols = self._held.get(session.comp_id)
+        if symbols:
+            for symbol in sorted(symbols):
+                for each in self.by_symbol.get(symbol, _NONE):
+                    if each.session is session:
+                        each.send_changes(self._view)
+                self._keep(session, symbol)
+            symbols.clear()
+
+    def _touch(self, each: Subscription) -> None:
+        if not each.touched:
+            each.touched = True
+            self._changed.append(each)
+
+    def _keep(self, session: Session, symbol: str) -> None:
+        detour = session.detour
+        if detour is not None and detour.durable and detour.lockstep:
+            subscriptions = self.by_symbol.get(symbol, _NONE)
+            detour.keep(symbol, [each.row() for each in subscriptions if each.session is session])
 
     def _serve(self, session: Session, message: Message) -> None:
         fields = message.fields
@@ -98,17 +142,22 @@ class MarketData:
             self._remove(mine.pop(request_id))
             return
         if request_id in mine:
-            raise Declined("1", f"DUPLICATE_ID: {quoted(request_id)} is a subscription already")
+            if mine[request_id][0].logons == session.logons:
+                raise Declined("1", f"DUPLICATE_ID: {quoted(request_id)} is a subscription already")
+            self._remove(mine.pop(request_id))  # it outlived a client that has begun afresh
         subscriptions = self._read(session, message)
         if fields[263] == "1":
             self._check_room(session, subscriptions)
-            mine[request_id] = subscriptions
             for each in subscriptions:
-                self.by_symbol.setdefault(each.symbol, []).append(each)
+                self._add(each)
         for each in subscriptions:
-            each.levels = self._levels(each)
-            last = self._host.view.book(each.symbol).last_sale if _TRADE in each.types else 0
-            _refresh(each, [f"269=2\x01270={price_text(last)}\x01"] if last else [])
+            each.send_snapshot(self._view)
+            self._keep(session, each.symbol)
+
+    def _add(self, each: Subscription) -> None:
+        mine = self._by_session.setdefault(each.session.comp_id, {})
+        mine.setdefault(each.request_id, []).append(each)
+        self.by_symbol.setdefault(each.symbol, []).append(each)
 
     def _check_room(self, session: Session, wanted: list[Subscription]) -> None:
         held = sum([len(each) for each in self._by_session[session.comp_id].values()])
@@ -124,7 +173,7 @@ class MarketData:
     def _read(self, session: Session, message: Message) -> list[Subscription]:
         fields = message.fields
         types = [entry[269] for entry in message.groups[267]]
-        if not types or not set(types) <= {_BID, _OFFER, _TRADE}:
+        if not types or not set(types) <= {BID, OFFER, TRADE}:
             raise Declined("8", "UNSUPPORTED: the entry types are 0 bid, 1 offer and 2 trade")
         if int(fields[264]) < 0:
             raise Declined(
@@ -135,68 +184,29 @@ class MarketData:
         if len(fields[262]) > 128:
             raise Declined("", "TOO_LONG: MDReqID (262) is longer than 128 characters")
         try:
-            view = self._host.view
-            symbols = [find_instrument(view, entry).symbol for entry in message.groups[146]]
+            wanted = [
+                (find_instrument(self._view, entry).symbol, entry.get(207) == NATIONAL)
+                for entry in message.groups[146]
+            ]
         except Unfit as unfit:
             raise Declined("0", unfit.reason.text()) from None
-        if not symbols:
+        if not wanted:
             raise Declined("0", "UNKNOWN_SYMBOL: the request names no symbol")
-        types = sorted(set(types))
-        return [Subscription(session, fields, symbol, types) for symbol in dict.fromkeys(symbols)]
+        route, types, incremental = (
+            reverse_route(fields),
+            sorted(set(types)),
+            fields.get(265) != "0",
+        )
+        return [
+            Subscription(
+                session, fields[262], route, symbol, types, int(fields[264]), incremental, national
+            )
+            for symbol, national in dict.fromkeys(wanted)
+        ]
 
     def _remove(self, subscriptions: list[Subscription]) -> None:
         for each in subscriptions:
             self.by_symbol[each.symbol].remove(each)
             if not self.by_symbol[each.symbol]:
                 del self.by_symbol[each.symbol]
-
-    def _levels(self, each: Subscription) -> Levels:
-        view = self._host.view
-        if view.instrument(each.symbol) is None:
-            return {}
-        return {
-            (side, level.price): (level.quantity, level.orders)
-            for side in each.types
-            if side != _TRADE
-            for level in view.depth(each.symbol, side == _BID, each.depth)
-        }
-
-    def _update(self, each: Subscription, trades: list[Executed | Printed]) -> None:
-        old, new = each.levels, self._levels(each)
-        if old == new and not trades:
-            return
-        each.levels = new
-        if not each.incremental:
-            _refresh(each, [f"269=2\x01{_traded(trade)}" for trade in trades])
-            return
-        name = f"55={clean(each.symbol)}\x01"
-        entries = [
-            f"279=0\x01269=2\x01278={trade.match_id}\x01{name}{_traded(trade)}" for trade in trades
-        ]
-        for side, price in old:
-            if (side, price) not in new:
-                entries.append(f"279=2\x01269={side}\x01{name}270={price_text(price)}\x01")
-        for key, size in new.items():
-            if key not in old or old[key] != size:
-                action = 1 if key in old else 0
-                entries.append(f"279={action}\x01269={key[0]}\x01{name}{_level(key[1], size)}")
-        _send(each, "X", entries)
-
-
-def _traded(trade: Executed | Printed) -> str:
-    return f"270={price_text(trade.price)}\x01271={trade.quantity}\x01"
-
-
-def _level(price: int, size: tuple[int, int]) -> str:
-    return f"270={price_text(price)}\x01271={size[0]}\x01346={size[1]}\x01"
-
-
-def _refresh(each: Subscription, trades: list[str]) -> None:
-    entries = [f"269={key[0]}\x01{_level(key[1], size)}" for key, size in each.levels.items()]
-    _send(each, "W", entries + trades)
-
-
-def _send(each: Subscription, msg_type: str, entries: list[str]) -> None:
-    name = f"55={clean(each.symbol)}\x01" if msg_type == "W" else ""
-    body = f"262={each.request_id}\x01{name}268={len(entries)}\x01{''.join(entries)}"
-    each.session.send(msg_type, body, each.route)
+            self._keep(each.session, each.symbol)

@@ -13,8 +13,8 @@ from marketdata.tape.tick import TapeError, TapeOptions
 from pegboard.cli.failure import Failure
 from pegboard.cli.serve_display import attend
 from pegboard.cli.tape_options import TakesHistories, play_options, tape_options
-from pegboard.config.demo import Data, demo_data, demo_doors
-from pegboard.config.load import ConfigError, load_config, make_config
+from pegboard.config.demo import Data
+from pegboard.config.load import ConfigError, config_from, in_lockstep
 from pegboard.config.tables import Config
 from pegboard.journal.records import FolderError
 from pegboard.process import logs, serving
@@ -38,6 +38,8 @@ _PATH = click.Path(path_type=Path)
     "--history", type=_PATH, multiple=True, metavar="FILE...", help="Recorded orders to play."
 )
 @click.option("--wait-for", metavar="COMPID", help="Hold the tape until this session's order.")
+@click.option("--lockstep", multiple=True, metavar="COMPID", help="The clock waits for it.")
+@click.option("--step-ms", type=int, metavar="N", help="With --lockstep: also step this often.")
 @click.option("--paused", is_flag=True, help="Hold the tape until the operator says go.")
 @click.option("--exit-at-end", is_flag=True, help="Log clients out and exit when the play ends.")
 @click.option(
@@ -57,6 +59,8 @@ def command(
     tape: tuple[Path, ...],
     history: tuple[Path, ...],
     wait_for: str | None,
+    lockstep: tuple[str, ...],
+    step_ms: int | None,
     paused: bool,
     exit_at_end: bool,
     tape_fills: str | None,
@@ -68,6 +72,8 @@ def command(
     if more_files and not tape:
         flag = "--config" if more_files[0].suffix == ".toml" else "--tape"
         raise Failure(f"{more_files[0]} needs a flag: did you mean {flag} {more_files[0]}?")
+    if step_ms is not None and not lockstep:
+        raise Failure("--step-ms needs --lockstep COMPID")
     reading = _given(_tape_keys(tape_options))
     playing = _given({"speed": speed, "paused": paused, "wait_for": wait_for})
     playing |= _given({"exit_at_end": exit_at_end})
@@ -82,19 +88,16 @@ def command(
         "tape": reading | playing,
     }
     try:
-        config = _config(config_file, {name: table for name, table in flags.items() if table})
+        config = config_from(config_file, {name: table for name, table in flags.items() if table})
         _check_flags_apply(config, reading, playing)
+        for comp_id in lockstep:
+            if config_file and all(each.comp_id != comp_id for each in config.sessions):
+                raise Failure(f"--lockstep: {config_file} has no session {comp_id}")
+            config = in_lockstep(config, comp_id, _given({"step_ms": step_ms}))
         logs.configure(log_level)
         serving.run(config, ready_file, attend)
     except (ConfigError, FolderError, TapeError) as error:
         raise Failure(str(error)) from None
-
-
-def _config(path: Path | None, flags: Data) -> Config:
-    if path is not None:
-        return load_config(path, flags)
-    plays_files = flags.get("tape", {}).keys() & {"files", "history"}
-    return make_config(demo_doors() if plays_files else demo_data(), flags)
 
 
 def _given(values: Data) -> Data:

@@ -9,7 +9,8 @@ from pathlib import Path
 from pydantic import ValidationError
 
 from marketdata.text import TextError, read_text
-from pegboard.config.demo import Data, demo_data, lay_over
+from pegboard.config.demo import Data, demo_data, demo_doors, lay_over
+from pegboard.config.market import SessionTable
 from pegboard.config.places import Fault, fault_of, line_of, spell
 from pegboard.config.setup import check
 from pegboard.config.tables import Config
@@ -20,6 +21,28 @@ _CURLY_QUOTES = "\u2018\u2019\u201c\u201d"
 
 class ConfigError(Exception):
     """The venue cannot start as it was asked to."""
+
+
+def config_from(path: Path | None, flags: Data) -> Config:
+    """With no file: the demo, or for tick files only its ports and sessions."""
+    if path is not None:
+        return load_config(path, flags)
+    plays_files = flags.get("tape", {}).keys() & {"files", "history"}
+    return make_config(demo_doors() if plays_files else demo_data(), flags)
+
+
+def in_lockstep(config: Config, comp_id: str, keys: Data) -> Config:
+    """With that session, which is added if need be, in lockstep and changed by `keys`."""
+    sessions = {each.comp_id: each for each in config.sessions}
+    old = sessions[comp_id].model_dump() if comp_id in sessions else {"comp_id": comp_id}
+    try:
+        sessions[comp_id] = SessionTable.model_validate(lay_over(old, keys | {"lockstep": True}))
+        config = config.model_copy(update={"sessions": tuple(sessions.values())})
+        check(config)
+    except (ValidationError, Fault) as error:
+        fault = error if isinstance(error, Fault) else fault_of(error.errors()[0])
+        raise ConfigError(f"the session in lockstep: {fault.place[-1]}: {fault}") from None
+    return config
 
 
 def load_config(path: Path, flags: Data | None = None) -> Config:

@@ -28,6 +28,7 @@ from pegboard.config.values import (
 )
 
 _USUAL = Rules()
+_Microseconds = Annotated[Count, Field(le=60_000_000)]
 _OPTION_KEYS = ("underlying", "expiry", "right", "strike")
 _STOCK_KEYS = ("tier", "round_lot", "replenishment_width", "splits")
 
@@ -146,6 +147,17 @@ class SessionFaultsTable(Table):
         return Faults(**dict(self))
 
 
+class LatencyTable(Table):
+    inbound_us: _Microseconds = 0
+    outbound_us: _Microseconds = 0
+    jitter_us: _Microseconds = 0
+    seed: Seed = 0
+
+    @property
+    def is_set(self) -> bool:
+        return bool(self.inbound_us or self.outbound_us or self.jitter_us)
+
+
 class SessionTable(Table):
     comp_id: CompId
     firm: Firm | None = None  # the CompID, if left out
@@ -162,6 +174,9 @@ class SessionTable(Table):
     custom_tags: bool = False
     auction_notices: bool = False
     tolerate_unknown_tags: bool = False
+    lockstep: bool = False
+    step_ms: Annotated[Count, Field(le=3_600_000)] = 0
+    latency: LatencyTable = Field(default_factory=LatencyTable)
     faults: SessionFaultsTable = Field(default_factory=SessionFaultsTable)
 
     @model_validator(mode="after")

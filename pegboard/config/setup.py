@@ -66,6 +66,8 @@ def _check_names(config: Config) -> None:
             place = ("sessions", index, "comp_id")
             raise Fault(place, f"a second entry for session {session.comp_id}")
         sessions.add(session.comp_id)
+        if session.lockstep and config.clock_mode == "wall":
+            raise Fault(("sessions", index, "lockstep"), 'it cannot hold the "wall" clock')
     firms = {session.firm or session.comp_id for session in config.sessions}
     for index, limits in enumerate(config.limits):
         if limits.firm not in firms:

@@ -213,4 +213,9 @@ class Config(Table):
     @property
     def tape_paces_clock(self) -> bool:
         """Where the day must be the same at any speed, a simulated clock takes the tape's."""
-        return self.clock_mode == "simulated" and self.residents.enabled and bool(self.tape.speed)
+        repeats = self.has_lockstep or (self.residents.enabled and bool(self.tape.speed))
+        return repeats and self.clock_mode == "simulated"
+
+    @property
+    def has_lockstep(self) -> bool:
+        return any(session.lockstep for session in self.sessions)

@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
+from collections import deque
+
 from exchange.messages import order_reports as reports
-from exchange.messages.commands import AdvanceClock, NewOrder
+from exchange.messages.commands import AdvanceClock, Cancel, NewOrder, Replace
 from exchange.messages.eastern import format_time
 from exchange.messages.events import (
     Event,
@@ -40,6 +42,7 @@ class Teller:
         self._price = 0
         self._midpoint: MidpointMoved | None = None
         self._unfollowed: Event | None = None  # the latest that may have moved it silently
+        self._fills: deque[Filled] = deque(maxlen=10_000)  # the latest
         self._restated = False
         self._discretion = ""
         self._restricted = False  # it is a short sale, under the price test
@@ -75,6 +78,7 @@ class Teller:
             if event.order_id == story["order_id"]:
                 request = f"{'replace' if event.replacing else 'cancel'} {event.client_id}"
                 self._add(entry, event, "refused", f"{request} refused", event.reason)
+                self._tell_of_race(entry, event)
         elif getattr(event, "symbol", None) == story["symbol"]:
             self._hear_of_market(entry, event)
 
@@ -121,6 +125,29 @@ class Teller:
         elif why and why.code == "AUCTION_ENDED":
             self._allocating = isinstance(report, reports.Noted)
         self._add(entry, report, type(report).__name__.lower(), summary(report, other), why)
+        if isinstance(report, Filled):
+            self._fills.append(report)
+        elif isinstance(report, (reports.Cancelled, reports.Replaced)) and report.reason is None:
+            self._tell_of_race(entry, report)
+
+    def _tell_of_race(self, entry: Entry, answer: Event) -> None:
+        """Of a cancel or a replace that was on its way when the order traded."""
+        request = entry[1]
+        if isinstance(request, Cancel | Replace) and request.sent_at:
+            missed = [fill for fill in self._fills if fill.time > request.sent_at]
+            if missed:
+                what = "cancel" if isinstance(request, Cancel) else "replace"
+                shares, first = sum(fill.last_quantity for fill in missed), missed[0].time
+                lead, lag = (
+                    _microseconds(first - request.sent_at),
+                    _microseconds(answer.time - first),
+                )
+                sentence = (
+                    f"it was sent at {format_clock(request.sent_at)}, {lead} µs before the order "
+                    f"traded, and arrived {lag} µs after; {shares} filled while it was on its way"
+                )
+                why = Reason("LOST_RACE", (sentence,))
+                self._add(entry, answer, "noted", f"the {what} was late by {lag} µs", why)
 
     def _follow_midpoint(self, entry: Entry) -> None:
         """Called once the order's own repricing, if it has any, has been heard."""
@@ -157,6 +184,10 @@ class Teller:
                 leaves=self.story["leaves"],
             )
         )
+
+
+def _microseconds(nanos: int) -> str:
+    return f"{nanos // 1000:,}.{nanos % 1000:03}".rstrip("0").removesuffix(".")
 
 
 def _met_at_midpoint(fill: Filled, ranked_at: int) -> Reason | None:

@@ -107,6 +107,9 @@ class Player:
             self._finished, self._played, self._refused, self._market.progress(),
         )  # fmt: skip
 
+    def outruns_real_time(self) -> bool:
+        return self._speed > 1 and not self._finished
+
     def pause(self) -> None:
         self._change(self._speed, True)
 
@@ -262,7 +265,11 @@ class Player:
             callback()
 
     def _listen(self, events: list[Event]) -> None:
-        if self._release is None and any(map(self._is_awaited, events)):
+        if any(map(self._is_awaited, events)):
+            self.release_for(self._waiting_for)
+
+    def release_for(self, session: str) -> None:
+        if self._release is None and session == self._waiting_for:
             self._release = asyncio.get_running_loop().call_later(_GRACE_SECONDS, self.go)
 
     def _is_awaited(self, event: Event) -> bool:

@@ -6,9 +6,9 @@ import csv
 from collections.abc import Iterable
 from typing import TextIO
 
-from exchange.messages.eastern import to_date
+from exchange.messages.eastern import format_nanos
 from exchange.messages.order_reports import Filled
-from exchange.messages.units import MONEY_PER_PRICE, SECOND, format_clock, format_money
+from exchange.messages.units import MONEY_PER_PRICE, format_money
 from pegboard.results.tally import signed_quantity
 
 Traded = tuple[int, int, int]  # the market's shares and their value so far, and its last match id
@@ -50,8 +50,7 @@ def as_text(cell: str) -> str:
 
 
 def _row(fill: Fill) -> tuple[object, ...]:
-    # Times of one width sort as text, and are read with one format.
-    time = f"{to_date(fill.time)}T{format_clock(fill.time)[:8]}.{fill.time % SECOND:09}"
+    time = format_nanos(fill.time)
     return (
         time, as_text(fill.session), as_text(fill.client_id), as_text(fill.symbol), fill.side,
         fill.quantity, format_money(fill.price), fill.liquidity, format_money(fill.fee),

@@ -8,7 +8,15 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from exchange.messages.commands import Command, Sale, SetRules
-from exchange.messages.events import Event, Executed, Listed, NbboChanged, Printed
+from exchange.messages.events import (
+    Crossed,
+    Displaced,
+    Event,
+    Executed,
+    Listed,
+    NbboChanged,
+    Printed,
+)
 from exchange.messages.order_reports import (
     Accepted,
     Busted,
@@ -96,16 +104,17 @@ class Run:
         self._pnl = self._peak = 0
         # What the present entry has brought, which is counted when it is whole.
         self._moved: set[str] = set()
-        self._prints: list[Executed | Printed] = []
+        self._prints: list[Executed | Printed | Crossed] = []
         self._tape_matches: set[int] = set()
         self._new_fills: list[tuple[Fill, MarketDay]] = []
         self._handlers: dict[type, Callable[[Any], None]] = {
             NbboChanged: self._quote,
             Listed: self._list,
+            Displaced: self._displace,
             Filled: self._fill,
             Busted: self._bust,
             Rejected: self._reject,
-            **dict.fromkeys((Executed, Printed), self._prints.append),
+            **dict.fromkeys((Executed, Printed, Crossed), self._prints.append),
             **dict.fromkeys((Accepted, Replaced), self._enter),
             **dict.fromkeys((Cancelled, Expired, Reduced, Repriced), self._track),
         }
@@ -135,6 +144,9 @@ class Run:
             self.day_ends[time // DAY] = time
             if command.fills and (market := self.markets.get((time // DAY, command.symbol))):
                 market.trade(command.quantity, command.price)
+
+    def _displace(self, event: Displaced) -> None:
+        self.displaced += event.quantity
 
     def _list(self, event: Listed) -> None:
         self.tally.hear(event)
@@ -244,7 +256,8 @@ class Run:
         for trade in self._prints:
             market = self.markets.get((trade.time // DAY, trade.symbol))
             # A fill from the tape is the tape's own trade over again.
-            if market and trade.match_id not in self._tape_matches:
+            counted = isinstance(trade, Executed) and not trade.printable  # by its cross
+            if market and not counted and trade.match_id not in self._tape_matches:
                 market.trade(trade.quantity, trade.price, trade.match_id)
         for fill, market in self._new_fills:
             fill.traded = market.traded

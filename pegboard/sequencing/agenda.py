@@ -85,6 +85,14 @@ class Agenda:
     def next_time(self) -> int:
         return self._next(0).due
 
+    def at_once(self, work: Callable[[], None]) -> None:
+        """The clock stands while it is done, however long that takes."""
+        self._begin()
+        try:
+            work()
+        finally:
+            self._finish()
+
     def take_turn(self) -> bool:
         """Does what the clock allows, and commits. Returns whether the turn was too short."""
         sequencer, clock = self.sequencer, self.clock

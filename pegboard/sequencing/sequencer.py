@@ -8,8 +8,9 @@ from typing import Final, NoReturn, Protocol, final
 
 from exchange.exchange import Exchange
 from exchange.inspector import Inspector
-from exchange.messages.commands import STEP, AdvanceClock, BadCommand, Command
+from exchange.messages.commands import STEP, AdvanceClock, BadCommand, Command, Sale
 from exchange.messages.events import Event
+from exchange.messages.tape_traded import TapeTraded
 from pegboard.journal.stream import Stream
 from pegboard.journal.writer import Journal
 from pegboard.sequencing.turns import Turns
@@ -122,6 +123,8 @@ class Sequencer:
         try:
             events = self.exchange.apply(command, time)
             self.journal.record(time, command, events)
+            if isinstance(command, Sale):
+                self._tell_of_sale(command, time)
             if events:
                 for publish in self._publishers:
                     publish(events)
@@ -132,6 +135,13 @@ class Sequencer:
         except Exception as error:
             self.fail(error)
         return events
+
+    def _tell_of_sale(self, sale: Sale, time: int) -> None:
+        told: list[Event] = [
+            TapeTraded(time, sale.symbol, sale.price, sale.quantity, sale.venue, sale.last_sale)
+        ]
+        for publish in self._publishers:
+            publish(told)
 
     def write(self) -> None:
         """The first half of a commit."""

@@ -4,9 +4,9 @@ from __future__ import annotations
 
 import asyncio
 from collections.abc import Callable, Coroutine
-from contextlib import AsyncExitStack
+from contextlib import AsyncExitStack, suppress
 from functools import cached_property
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from exchange.messages.commands import AdvanceClock, BadCommand, Command, ListInstrument, Register
 from exchange.messages.eastern import format_time
@@ -18,6 +18,8 @@ from pegboard.config.market import InstrumentTable, SessionTable
 from pegboard.config.tables import Config
 from pegboard.config.values import Address
 from pegboard.journal.storage import Storage
+from pegboard.lanes.lane import Lane
+from pegboard.lanes.lockstep import Lockstep
 from pegboard.play.away_markets import SyntheticMarket
 from pegboard.play.intake import TickIntake
 from pegboard.play.player import Player
@@ -31,6 +33,10 @@ from pegboard.time.clock import WALL
 from pegboard.venue.ports import HttpPort, open_feed, open_ports
 from pegboard.venue.preflight import contradicted, prepare
 from pegboard.venue.reconcile import remembered
+from pegboard.venue.reminders import OrderWatch, tell_of_waits
+
+if TYPE_CHECKING:
+    from marketdata.tape.playing.tape import Tape
 
 _SESSIONS_NOTE = "added_sessions"
 _SNAPSHOT_POLL_SECONDS = 0.1
@@ -74,11 +80,13 @@ class Venue:
         )
         self.agenda = Agenda(self.sequencer, timekeeper)
         self._driver = Driver(self.agenda, self._fail)
+        self.lockstep = Lockstep(self.gateway, self.agenda, self.storage.durable)
         self.ticks = TickIntake(self.agenda)
         kept = self.journal if config.tape_paces_clock and self.storage.durable else None
-        self._synthetic = SyntheticMarket(self.ticks, config.tape.seed, start.end, kept)
-        self.rollover.on_begin.append(self._synthetic.refresh)
+        self.synthetic = SyntheticMarket(self.ticks, config.tape.seed, start.end, kept)
+        self.rollover.on_begin.append(self.synthetic.refresh)
         self.player: Player | None = None
+        self.lanes: dict[str, Lane] = {}
 
     @cached_property
     def stopping(self) -> asyncio.Future[None]:
@@ -90,13 +98,19 @@ class Venue:
 
         With no ports and no waiting: a tape at "max", and `agenda.take_turn()` while it is true.
         """
+        self.agenda.at_once(self._open)
+
+    def _open(self) -> None:
         self._open_day()
         table, tape = self.config.tape, self._start.tape
+        if tape is not None and self.config.has_lockstep:
+            self._list_all(tape)
         if tape is not None or table.synthetic:
-            market = self._synthetic if tape is None else tape
+            market = self.synthetic if tape is None else tape
             speed = table.speed or self.config.clock.speed
             paces = self.config.tape_paces_clock
             self.player = Player(market, table, speed, self.agenda, self.ticks, paces)
+            self.gateway.desk.on_order = OrderWatch(self.player).hear
         if self.config.residents.enabled:
             Crowd(self.config.residents, self.agenda)
 
@@ -106,6 +120,7 @@ class Venue:
         if self.player is not None and self.config.tape.exit_at_end:
             self.player.on_end.append(lambda: self._run(self._stop_once_heard()))
         await self._start_market()
+        self._run(tell_of_waits(self.lockstep))
         if self.storage.durable:
             self._run(self._take_snapshots())
         ticks = TickPort(self.ticks)
@@ -186,15 +201,18 @@ class Venue:
 
     def add_instrument(self, table: InstrumentTable) -> None:
         self.act(ListInstrument(table.instrument()))
-        self._synthetic.refresh()
+        self.synthetic.refresh()
 
     def add_session(self, table: SessionTable) -> None:
         taken = [each.comp_id for each in self.gateway.sessions()]
         if table.comp_id in taken + [each.session for each in self.view.participants()]:
             raise BadCommand(f"there is already a session {table.comp_id}")
+        if table.lockstep and self.clock.mode == WALL:
+            raise BadCommand("lockstep cannot hold the wall clock")
         if (participant := table.participant()) is not None:
             self.sequencer.submit(Register(participant))
-        self.gateway.add_session(table.settings())
+        self._add_session(table)
+        self.lockstep.begin()
         added = self.journal.notes.get(_SESSIONS_NOTE, [])
         self.journal.note(_SESSIONS_NOTE, [*added, table.model_dump(mode="json")])
         self.sequencer.commit()
@@ -217,7 +235,7 @@ class Venue:
         start = self._start
         added = map(SessionTable.model_validate, self.journal.notes.get(_SESSIONS_NOTE, []))
         for table in {each.comp_id: each for each in (*added, *self.config.sessions)}.values():
-            self.gateway.add_session(table.settings())
+            self._add_session(table)
         for name, value in (remembered(self.config), *start.notes.items()):
             self.journal.note(name, value)
         if start.recovered is None:
@@ -235,7 +253,21 @@ class Venue:
             if start.recovered.difference is not None:
                 self.rollover.snapshots.take_now()
             self.gateway.cancel_for_absent()
+        self.lockstep.begin()
+        self.rollover.on_begin.append(self.lockstep.begin)
         self._is_open = True
+
+    def _add_session(self, table: SessionTable) -> None:
+        self.gateway.add_session(table.settings())
+        if (lane := self.lockstep.add(table)) is not None:
+            self.lanes[table.comp_id] = lane
+
+    def _list_all(self, tape: Tape) -> None:
+        """A client in lockstep learns the symbols at its first step, before their first ticks."""
+        for symbol in tape.symbols():
+            if self.view.instrument(symbol) is None:
+                with suppress(BadCommand):  # its ticks will be refused, and counted
+                    self.sequencer.submit(ListInstrument(tape.instruments(symbol)[-1]))
 
     async def _start_market(self) -> None:
         """The ports open on the opening quotes, or wherever the agenda first has to wait."""

@@ -37,6 +37,7 @@ class _Callbacks(quickfix.Application):
             self.client.logged_on = True
             self.client.logons += 1
             self.client.changed.notify_all()
+        self.client.on_logon()
 
     def onLogout(self, session):
         with self.client.changed:
@@ -55,9 +56,11 @@ class _Callbacks(quickfix.Application):
             self.client.rejected.append(message.toString().replace("\x01", "|"))
 
     def fromAdmin(self, message, session):
+        received = Received(message.toString().encode("utf-8", "replace"))
         with self.client.changed:
-            self.client.received.append(Received(message.toString().encode("utf-8", "replace")))
+            self.client.received.append(received)
             self.client.changed.notify_all()
+        self.client.on_message(received)
 
     fromApp = fromAdmin
 
@@ -122,6 +125,12 @@ class QuickFixClient:
         self._callbacks = _Callbacks(self)
         self._store = quickfix.FileStoreFactory(self._settings)
         self._initiator = quickfix.SocketInitiator(self._callbacks, self._store, self._settings)
+
+    def on_logon(self):
+        """Like the next, for a subclass. It runs in QuickFIX's callback."""
+
+    def on_message(self, message):
+        pass
 
     def __enter__(self):
         self._initiator.start()

@@ -49,6 +49,7 @@ class VenueStatus(Struct):
     phase: Phase
     addresses: dict[str, str]
     tape: Tape | None
+    waiting_for: list[str]  # the sessions in lockstep that hold the clock
 
 
 def _tape(player: Player) -> Tape:
@@ -61,12 +62,12 @@ def _tape(player: Player) -> Tape:
 
 @routes("GET", "/venue", "status")
 def status(venue: Venue, asked: Nothing) -> VenueStatus:
-    """Show the venue's clock, trading period, addresses and tape."""
+    """Show the venue's clock, trading period, addresses, tape, and whom it waits for."""
     return VenueStatus(
         __version__, is_compiled(), venue.config.venue.comp_id, venue.clock.mode,
         format_time(venue.clock.now()), venue.view.phase(),
         {name: str(address) for name, address in venue.addresses.items()},
-        _tape(venue.player) if venue.player else None,
+        _tape(venue.player) if venue.player else None, venue.lockstep.waiting_for(),
     )  # fmt: skip
 
 

@@ -72,8 +72,9 @@ function tapeState(tape) {
   return tape.speed === "max" ? "at full speed" : `${tape.speed}×`;
 }
 
-function venue({ tape, phase, time, clock: mode }) {
+function venue({ tape, phase, time, clock: mode, waiting_for }) {
   return [
+    waiting_for.length > 0 && h("span.badge.warn", {}, `Waits for ${waiting_for.join(", ")}`),
     tape && h("span", {}, `${tape.synthetic ? "Synthetic" : "Tape"} ${tapeState(tape)}`),
     h("span.badge", { class: phase === "closed" && "warn" }, PHASES[phase]),
     h("time", { title: `The venue's ${mode} clock, US Eastern` },

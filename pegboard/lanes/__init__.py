@@ -1,0 +1,1 @@
+"""What lies between a FIX session and the book: latency, and lockstep."""
