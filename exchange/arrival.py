@@ -8,7 +8,7 @@ from exchange.matching.sweep import carry_out, may_trade, plan_for
 from exchange.messages.native import i64
 from exchange.messages.order_reports import Triggered
 from exchange.messages.reasons import Reason
-from exchange.messages.terms import Lifetime, Routing
+from exchange.messages.terms import Kind, Lifetime, Routing
 from exchange.pegs import sliding
 from exchange.pegs.placing import place
 from exchange.pegs.target import Target
@@ -25,7 +25,7 @@ def enter_limit(market: Market, order: Order) -> None:
         return
     if order.request.price == 0:
         cancel(market, order, Reason("UNFILLED.market", (order.leaves,)))
-    elif key < order.side.lock and key == order.limit and not _slow_ahead(order):
+    elif key < order.side.lock and key == order.limit and not _needs_care(order):
         order.shown_key = key
         rest(market, order)
     else:
@@ -56,8 +56,8 @@ def fire_next_stop(market: Market, book: Book) -> None:
     enter_limit(market, order)
 
 
-def _slow_ahead(order: Order) -> bool:
-    return order.book.opposite(order.side).slow_until != 0
+def _needs_care(order: Order) -> bool:
+    return order.book.opposite(order.side).slow_until != 0 or (order.choosy and order.minimum() > 0)
 
 
 def _trade(market: Market, order: Order, key: i64) -> bool:
@@ -65,15 +65,17 @@ def _trade(market: Market, order: Order, key: i64) -> bool:
     request = order.request
     lifetime = request.lifetime
     if key != ABSENT and may_trade(order, key):
-        post_only = request.terms.routing is Routing.POST_ONLY
-        plan = plan_for(market, order, key, _routable(order), not post_only)
-        if post_only and (plan.steps or plan.slows):
+        plan = plan_for(market, order, key, True, _routable(order))
+        if order.posts_only() and (plan.steps or plan.slows):
             cancel(market, order, Reason("POST_ONLY", (price_of(plan.contra.best()),)))
             return False
         if lifetime is Lifetime.FOK and plan.fills < order.leaves:
             cancel(market, order, Reason("UNFILLED.fok", (plan.fills, order.leaves)))
             return False
-        carry_out(market, plan)
+        if not order.choosy or plan.fills >= order.minimum():
+            carry_out(market, plan)
+        elif lifetime is Lifetime.IOC or request.kind is Kind.MARKET:
+            cancel(market, order, Reason("UNFILLED.minimum", (plan.fills, order.minimum())))
         if order.leaves == 0:
             return False
     if lifetime is Lifetime.IOC:
@@ -86,4 +88,4 @@ def _trade(market: Market, order: Order, key: i64) -> bool:
 def _routable(order: Order) -> bool:
     terms = order.request.terms
     wanted = terms.routing is Routing.DEFAULT or terms.routing is Routing.ROUTABLE
-    return wanted and not (order.pegged or terms.sweep)
+    return wanted and not (order.pegged or order.choosy or terms.sweep)

@@ -8,7 +8,7 @@ from typing import final
 from exchange.exchange import Exchange
 from exchange.matching.discretion import reach
 from exchange.matching.lifecycle import shown_event
-from exchange.messages.events import DayStarted, Event, NbboChanged, Phase
+from exchange.messages.events import DayStarted, Event, NbboChanged, Phase, Shown
 from exchange.messages.order_reports import Status
 from exchange.messages.settings import Instrument, Limits, Participant, Rules
 from exchange.messages.view import (
@@ -77,7 +77,7 @@ class Inspector:
             price_of(bids.reference), price_of(asks.reference), away,
             book.last_sale, book.prior_close, book.restricted_days > 0,
             bids.slow_until > 0, asks.slow_until > 0,
-            [quoter.account.firm.name for quoter in book.quoters],
+            [quoter.account.firm.name for quoter in book.quoters], book.sales.last().quantity,
         )  # fmt: skip
 
     def nbbo(self, symbol: str) -> NbboChanged:
@@ -91,6 +91,11 @@ class Inspector:
                 if len(found) == levels:
                     break
         return found
+
+    def pieces(self, symbol: str) -> list[Shown]:
+        book = self.market.books[symbol]
+        orders = book.bids.ranked_from(ABSENT) + book.asks.ranked_from(ABSENT)
+        return [shown_event(self.market.time, order) for order in by_time(orders) if order.ref]
 
     def queue(self, symbol: str, buy: bool, limit: int = 0) -> list[OrderState]:
         return [_state(order) for order in self._side(symbol, buy).ranked_from(ABSENT, limit)]
@@ -115,6 +120,18 @@ class Inspector:
 
     def displaced(self) -> int:
         return self.market.displaced
+
+    def client_ids(self, session: str) -> dict[int, str]:
+        account = self.market.accounts.get(session)
+        if account is None:
+            return {}
+        found = {order.id: client_id for client_id, order in account.live.items()}
+        for batch in account.ids.settled():
+            for client_id in batch:
+                ended = account.ids.finished(client_id)
+                if ended is not None and ended.order_id:
+                    found[ended.order_id] = client_id
+        return found
 
     def auctions(self) -> list[AuctionState]:
         running = [book.auction for book in self.market.series.values() if book.auction]
@@ -143,8 +160,7 @@ class Inspector:
             events += directory(market, book)
         events += phases_so_far(market)
         for book in market.books.values():
-            orders = book.bids.ranked_from(ABSENT) + book.asks.ranked_from(ABSENT)
-            events += [shown_event(market.time, order) for order in by_time(orders) if order.ref]
+            events += self.pieces(book.symbol)
             if book.nbbo.bid or book.nbbo.ask:
                 events.append(book.nbbo)
             if book.auction is not None:

@@ -9,6 +9,7 @@ from exchange.matching.discretion import reaching
 from exchange.matching.sweep import sweep
 from exchange.messages.events import NbboChanged, Phase, Trading
 from exchange.messages.terms import Kind
+from exchange.pegs.equote_watch import foresee_reference, quotes_may_move
 from exchange.pegs.midpoint import announce_midpoint
 from exchange.pegs.quoter import tend_quoters
 from exchange.pegs.repricing import needs_round, reprice
@@ -30,6 +31,8 @@ def settle(market: Market, book: Book) -> None:
         book.measure()
         if book.trading is not Trading.OPEN or market.phase is Phase.CLOSED:
             break
+        if book.followers and quotes_may_move(book):
+            foresee_reference(book)
         announce_midpoint(market, book)
         if needs_round(book) and reprice(market, book):
             continue
@@ -76,7 +79,9 @@ def _use_discretion(market: Market, book: Book) -> bool:
         contra = book.opposite(side)
         if side.slow_until or not side.discretionary:
             continue
-        if contra.best() != ABSENT:
+        if side.best() >= -contra.best():  # an order with a minimum hides what is behind it
+            takers += side.discretionary.values()
+        elif contra.best() != ABSENT:
             takers += reaching(side, -contra.best())
         if ABSENT < contra.midpoint <= contra.mdo_bound and reaching(contra, contra.midpoint):
             at_midpoint = reaching(side, side.midpoint)

@@ -20,7 +20,7 @@ class SessionStore(Protocol):
 
     @property
     def version(self) -> str:
-        """The BeginString that the session is fixed to, or "" before its first Logon."""
+        """Names the version that the session is fixed to, or "" before its first Logon."""
 
     def set_next_in(self, number: int) -> None: ...
 

@@ -2,12 +2,14 @@
 
 from __future__ import annotations
 
+from exchange.controls.sales import forget_sale
 from exchange.messages.commands import BadCommand
 from exchange.messages.events import TradeBroken
-from exchange.messages.order_reports import Busted, Filled, Status
+from exchange.messages.order_reports import Busted, Filled, Reduced, Status
 from exchange.messages.reasons import Reason
 from exchange.state.client_ids import ending
-from exchange.state.market import BUSTABLE_TRADES, Market
+from exchange.state.market import BUSTABLE_TRADES, OPENING, Market
+from exchange.state.sale_log import Sold
 
 
 def find_trade(market: Market, match_id: int) -> list[Filled]:
@@ -20,12 +22,18 @@ def find_trade(market: Market, match_id: int) -> list[Filled]:
 
 
 def bust(market: Market, fills: list[Filled]) -> None:
+    """The caller settles the book afterwards."""
     if fills in market.trades:
         market.trades.remove(fills)
     book = market.books[fills[0].order.symbol]
     market.events.append(TradeBroken(market.time, book.locate, book.symbol, fills[0].match_id))
     for fill in fills:
         _undo(market, fill, book.multiplier)
+    fill = fills[0]
+    if fill.reason is None or fill.reason.code != "TAPE_FILL":
+        broken = Sold(fill.time, fill.last_price, fill.last_quantity, fill.match_id)
+        broken.regular = market.midnight + OPENING <= fill.time < market.close
+        forget_sale(market, book, broken)
 
 
 def _undo(market: Market, fill: Filled, multiplier: int) -> None:
@@ -37,15 +45,15 @@ def _undo(market: Market, fill: Filled, multiplier: int) -> None:
     if order is not None:
         order.filled -= shares
         order.notional -= value
-        request = order.request = order.request.resized(order.request.quantity - shares)
-        filled, notional, leaves = order.filled, order.notional, order.leaves
+        request = order.request
+        filled, notional, leaves = order.filled, order.notional, order.leaves + shares
         price = order.working_price()
         status = Status.PARTLY_FILLED if filled else Status.NEW
     else:
         assert ended is not None
-        request = fill.order.resized(ended.quantity - shares, client_id)
+        request = fill.order.resized(ended.quantity, client_id)
         filled, notional, leaves, price = ended.filled - shares, ended.notional - value, 0, 0
-        status = Status.CANCELLED if ended.status is Status.FILLED and not filled else ended.status
+        status = Status.CANCELLED if ended.status is Status.FILLED else ended.status
         fate = ending(fill.order_id, status, request.quantity, filled, notional)
         account.ids.amend(client_id, fate)
     reason = Reason("BUSTED", (shares, fill.last_price, fill.match_id))
@@ -53,3 +61,6 @@ def _undo(market: Market, fill: Filled, multiplier: int) -> None:
         market.time, market.exec_id(), fill.order_id, request,
         filled, notional, leaves, price, reason, fill, status,
     ))  # fmt: skip
+    if order is not None:
+        order.request = request.resized(request.quantity - shares)
+        market.tell(Reduced, order, Reason("BUSTED.reduced", (shares, fill.match_id)))

@@ -8,7 +8,7 @@ from exchange.messages.events import Phase, Trading
 from exchange.messages.reasons import Reason
 from exchange.messages.terms import PLAIN, Capacity, Kind, Lifetime, Side
 from exchange.messages.units import CENT, DOLLAR, MAX_PRICE, MAX_QUANTITY
-from exchange.pegs.maker import maker_basis, percentages
+from exchange.pegs.maker_distances import maker_basis, percentages
 from exchange.state.accounts import Account
 from exchange.state.book import Book
 from exchange.state.keys import price_of
@@ -74,7 +74,7 @@ def _check_numbers(market: Market, book: Book, request: NewOrder) -> Reason | No
     for name, size in [
         ("display size", terms.show), ("minimum volume", terms.min_volume),
         ("least contra size", terms.min_contra), ("most contra size", terms.max_contra),
-        ("size with discretion", terms.discretion_size),
+        ("size with discretion", terms.discretion_size), ("minimum quantity", terms.min_quantity),
     ]:  # fmt: skip
         if not 0 <= size <= MAX_QUANTITY:
             return Reason("BAD_QUANTITY", (name, size, MAX_QUANTITY))

@@ -31,20 +31,20 @@ _TERMS: Final = [
     "an intermarket sweep", "self-trade prevention", "a stop price", "an offset", "discretion",
     "a market maker's offset, Reprice Percentage or no-reference instruction", "a quote price",
     "a minimum volume", "a d-Quote's sizes", "an auction id", "auto-match", "IOC or FOK",
-    "extended hours", "an expiry time", "a short-sale mark",
+    "extended hours", "an expiry time", "a short-sale mark", "a minimum quantity",
 ]  # fmt: skip
 LIMIT, HIDDEN, SHOW, ROUTE, POST, LOCK, SWEEP, SELF, STOP, OFFSET, DISCRETION = (
     1 << bit for bit in range(11)
 )
-MAKER, QUOTE, VOLUME, SIZES, AUCTION, AUTO, NOW, EXTENDED, UNTIL, SHORT = (
-    1 << bit for bit in range(11, 21)
+MAKER, QUOTE, VOLUME, SIZES, AUCTION, AUTO, NOW, EXTENDED, UNTIL, SHORT, MINIMUM = (
+    1 << bit for bit in range(11, 22)
 )
 
 _ANY: Final = SELF | EXTENDED | UNTIL | SHORT
-_PEG: Final = _ANY | LIMIT | NOW | POST
+_PEG: Final = _ANY | LIMIT | NOW | POST | MINIMUM
 _ALLOWED: Final = {
     Kind.LIMIT: _PEG | HIDDEN | SHOW | ROUTE | LOCK | SWEEP | DISCRETION | SIZES | AUCTION,
-    Kind.MARKET: _ANY | NOW | ROUTE,
+    Kind.MARKET: _ANY | NOW | ROUTE | MINIMUM,
     Kind.STOP: _ANY | NOW | ROUTE | STOP,
     Kind.STOP_LIMIT: _ANY | NOW | ROUTE | STOP | LIMIT | HIDDEN | SHOW | LOCK,
     Kind.PRIMARY_PEG: _PEG | HIDDEN | SHOW | OFFSET | DISCRETION,
@@ -63,10 +63,12 @@ _REQUIRED: Final = {
     Kind.STOP_LIMIT: STOP | LIMIT,
     Kind.PEGGING_QUOTE: QUOTE | LIMIT,
 }
+_NEVER_DISPLAYED: Final = (Kind.MARKET, Kind.MARKET_PEG, Kind.MIDPOINT_PEG)
 _OPTION: Final = LIMIT | ROUTE | POST | LOCK | SWEEP | SELF | AUCTION | AUTO | NOW | UNTIL
 _RESPONSE: Final = LIMIT | AUCTION
 _EXCLUSIVE: Final = [
     (HIDDEN, SHOW), (HIDDEN, LOCK), (POST, NOW), (POST, DISCRETION), (SWEEP, ROUTE),
+    (MINIMUM, ROUTE), (MINIMUM, POST), (MINIMUM, DISCRETION),
 ]  # fmt: skip
 
 
@@ -108,6 +110,10 @@ def contradiction(request: NewOrder, option: bool) -> Reason | None:
         return Reason("CONTRADICTION.needs", ("a not-worse-than price", "auto-match"))
     if terms.needs_locate and not given & SHORT:
         return Reason("CONTRADICTION.needs", ("a locate flag", "a short-sale mark"))
+    if given & MINIMUM and not given & (HIDDEN | NOW) and kind not in _NEVER_DISPLAYED:
+        return Reason("CONTRADICTION.needs", ("a minimum quantity", "hidden size, IOC or FOK"))
+    if terms.min_quantity > request.quantity:
+        return Reason("CONTRADICTION.minimum", (terms.min_quantity, request.quantity))
     return None
 
 
@@ -137,6 +143,7 @@ def _given(request: NewOrder) -> int:
         lifetime is Lifetime.EXTENDED,
         lifetime is Lifetime.UNTIL,
         request.side is Side.SHORT or request.side is Side.SHORT_EXEMPT,
+        terms.min_quantity != 0,
     ]):  # fmt: skip
         if present:
             given |= 1 << bit

@@ -24,6 +24,7 @@ def set_trading(market: Market, book: Book, trading: Trading, reason: Reason) ->
             end_on_halt(market, affected)
             put_back(affected)
             affected.window = SaleWindow()
+            affected.sales.stop_comparing()
         affected.trading = state
         if market.midnight >= 0:
             market.events.append(

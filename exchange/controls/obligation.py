@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from exchange.messages.events import Phase, Trading
 from exchange.messages.units import WHOLE
-from exchange.pegs.maker import maker_basis, percentages
+from exchange.pegs.maker_distances import maker_basis, percentages
 from exchange.state.book import Book
 from exchange.state.keys import ABSENT, price_of
 from exchange.state.market import Market

@@ -12,6 +12,8 @@ from exchange.messages.units import DOLLAR, WHOLE
 from exchange.state.book import Book
 from exchange.state.keys import price_of
 from exchange.state.market import Market
+from exchange.state.sale_log import Sold
+from exchange.state.sale_window import SaleWindow
 
 _TODAY_AND_NEXT: Final = 2
 
@@ -20,27 +22,61 @@ def act_on_sales(market: Market, book: Book) -> list[Book]:
     """Take in the book's new sales. Returns the option series that a pause has stopped."""
     sales, book.new_sales = book.new_sales, []
     before = book.trading
-    for price in sales:
-        book.last_sale = price
+    regular = market.phase is Phase.REGULAR
+    for sold in sales:
+        price = book.last_sale = sold.price
         book.sold_today = True
-        if market.phase is Phase.REGULAR:
+        sold.regular = regular
+        book.sales.add(sold, market.time - market.rules.pause_window)
+        if regular:
             book.last_regular_sale = price
         if book.option:
             continue
-        _test_short_sales(market, book, price)
+        if regular and _restricts(market, book, price):
+            _restrict(market, book)
         if book.trading is Trading.OPEN:
-            if market.phase is Phase.REGULAR:
+            if regular:
                 elect(book, price)
             if book.history is None:
+                sold.compared = True
                 _test_pause(market, book, price)
     return [] if book.trading is before else book.series
 
 
-def _test_short_sales(market: Market, book: Book, price: int) -> None:
+def forget_sale(market: Market, book: Book, broken: Sold) -> None:
+    """Undo what a broken trade still does. Stops that it fired, and a pause, stand."""
+    book.sales.remove(broken.match_id)
+    book.last_sale = book.sales.last().price
+    book.last_regular_sale = book.sales.last(regular_only=True).price
+    book.sold_today = book.sales.last().time >= market.midnight
+    book.window = _window_without(market, book, broken)
+    if broken.regular and not book.option and _restricts(market, book, broken.price):
+        book.restricting_sales -= 1
+        if book.restricting_sales == 0:
+            book.restricted_days = 1 if book.carried_over else 0
+            book.wake_all = True
+            market.events.append(ShortSalesRestricted(
+                market.time, book.locate, book.symbol, book.carried_over, not book.carried_over
+            ))  # fmt: skip
+
+
+def _window_without(market: Market, book: Book, broken: Sold) -> SaleWindow:
+    logged = [(sold.time, sold.price) for sold in book.sales.sales if sold.compared]
+    older = [sale for sale in book.window.extremes() if sale != (broken.time, broken.price)]
+    window = SaleWindow()
+    for time, price in sorted(logged + older):
+        window.add(time, price, market.rules.pause_window)
+    return window
+
+
+def _restricts(market: Market, book: Book, price: int) -> bool:
     close = book.prior_close
-    if book.restricted_days == _TODAY_AND_NEXT or close == 0 or market.phase is not Phase.REGULAR:
-        return
-    if price <= close and (close - price) * WHOLE >= close * market.rules.short_sale_drop:
+    return price < close and (close - price) * WHOLE >= close * market.rules.short_sale_drop
+
+
+def _restrict(market: Market, book: Book) -> None:
+    book.restricting_sales += 1
+    if book.restricted_days != _TODAY_AND_NEXT:
         book.restricted_days = _TODAY_AND_NEXT
         book.wake_all = True
         market.events.append(ShortSalesRestricted(market.time, book.locate, book.symbol, False))

@@ -11,7 +11,7 @@ def apply_splits(book: Book, after: int, until: int) -> None:
     for midnight, new, old in book.instrument.splits:
         if after < midnight <= until:
             book.prior_close = _restated(book.prior_close, new, old)
-            book.last_sale = _restated(book.last_sale, new, old)
+            book.last_sale = book.sales.last().price = _restated(book.last_sale, new, old)
 
 
 def _restated(price: int, new: int, old: int) -> int:

@@ -6,7 +6,7 @@ from exchange.messages.events import Executed, Moved, Printed, Shown, Shrunk, Wi
 from exchange.messages.order_reports import Cancelled, Expired, Filled, Liquidity, Status
 from exchange.messages.reasons import Reason
 from exchange.messages.settings import Rules, TapeFills
-from exchange.messages.terms import PLAIN, Kind
+from exchange.messages.terms import PLAIN, Kind, Side
 from exchange.state.client_ids import Fate, ending
 from exchange.state.keys import ABSENT, price_of
 from exchange.state.market import Market
@@ -39,8 +39,8 @@ def close_order(market: Market, order: Order, fate: Fate) -> None:
         market.alarms.forget(order)
 
 
-def rest(market: Market, order: Order) -> None:
-    """Queue an order at its keys and publish what it displays."""
+def rest(market: Market, order: Order, kept: bool = False) -> None:
+    """Queue an order at its keys and publish what it displays: if `kept`, no more than before."""
     side, book = order.side, order.book
     if market.rules.tape_fills is TapeFills.QUEUE:
         size = side.away.size_at(order.key)
@@ -50,7 +50,12 @@ def rest(market: Market, order: Order) -> None:
         withdraw(market, order)
         side.add(order)
         return
-    order.shown = order.display_size()
+    if kept and order.shown:
+        order.shown = min(order.shown, order.leaves)
+    else:
+        order.shown = order.display_size()
+        if order.request.side is Side.SHORT:
+            order.shown_at_bid = order.shown_key >= -book.bids.away.best
     side.add(order)
     old_ref = order.ref
     order.ref = market.last_ref = market.last_ref + 1
@@ -162,7 +167,7 @@ def fill(
     if order.leaves:
         trim(market, order)
     else:
-        _retire(market, order, Status.FILLED)
+        retire(market, order, Status.FILLED)
     return report
 
 
@@ -189,20 +194,12 @@ def _fee(rules: Rules, liquidity: Liquidity, quantity: int) -> int | None:
     return quantity * (rules.route_fee if liquidity is Liquidity.ROUTED else rules.cross_fee)
 
 
-def refill(market: Market, order: Order) -> None:
-    """Display more of a reserve order whose shown part is gone."""
-    if order.reserve is not None and order.shown == 0:
-        order.side.remove(order)
-        order.stamp = market.stamp()
-        rest(market, order)
-
-
 def cancel(market: Market, order: Order, reason: Reason | None, request_id: str = "") -> None:
     market.events.append(Cancelled(
         market.time, market.exec_id(), order.id, order.request,
         order.filled, order.notional, 0, order.working_price(), reason, request_id,
     ))  # fmt: skip
-    _retire(market, order, Status.CANCELLED)
+    retire(market, order, Status.CANCELLED)
 
 
 def expire(market: Market, order: Order, reason: Reason) -> None:
@@ -210,10 +207,10 @@ def expire(market: Market, order: Order, reason: Reason) -> None:
         market.time, market.exec_id(), order.id, order.request,
         order.filled, order.notional, 0, order.working_price(), reason,
     ))  # fmt: skip
-    _retire(market, order, Status.EXPIRED)
+    retire(market, order, Status.EXPIRED)
 
 
-def _retire(market: Market, order: Order, status: Status) -> None:
+def retire(market: Market, order: Order, status: Status) -> None:
     lift(order)
     unfollow(order)
     withdraw(market, order)

@@ -9,6 +9,8 @@ from typing import Final, final
 
 from exchange.matching.discretion import discretionary_size, reach, reaching
 from exchange.matching.pro_rata import pro_rata
+from exchange.matching.reserve import reserve_key
+from exchange.matching.self_trade import prevention
 from exchange.messages.native import i64, mypyc_attr
 from exchange.messages.reasons import Reason
 from exchange.messages.terms import Capacity, Kind, SelfTrade
@@ -35,6 +37,7 @@ class Step:
         self.price = price
         self.away: AwayQuote | None = None
         self.reason: Reason | None = None
+        self.prevention = SelfTrade.ALLOW
 
 
 @final
@@ -47,7 +50,7 @@ class Plan:
         self.order = order
         self.key: i64 = key
         self.contra = book.opposite(order.side)
-        self.self_trade = order.request.terms.self_trade
+        self.least = 0  # the size that each contra order must have
         self.steps: list[Step] = []
         self.left = order.leaves
         self.fills = 0
@@ -61,6 +64,9 @@ class Plan:
             self.point = book.last_sale * order.side.sign + width
         self.index: i64 = len(self.contra.ladder.levels) - 1
         self.midpoint: i64 = self.contra.midpoints.best()
+        # Reserve size that may not trade at its order's price is last in line where it may.
+        self.held: list[Order] | None = None
+        self.held_key: i64 = ABSENT
 
     def work_out(self, protected: bool, routable: bool, meets_discretion: bool) -> None:
         order, contra, key = self.order, self.contra, self.key
@@ -84,17 +90,18 @@ class Plan:
         levels, group = self.contra.ladder.levels, self.contra.midpoints
         while self.left and not self.barred:
             level = levels[self.index] if self.index >= 0 else None
-            at = max(ABSENT if level is None else level.key, self.midpoint)
+            at = max(ABSENT if level is None else level.key, self.midpoint, self.held_key)
             if at == ABSENT or -at > bound:
                 return
+            only_level = at != self.midpoint and at != self.held_key
             if level is not None and level.key == at:
                 self.index -= 1
-                if level.first is None and level.hidden is None and at != self.midpoint:
+                if level.first is None and level.hidden is None and only_level:
                     continue
             else:
                 level = None
             if -at > self.point:
-                if level is not None and at != self.midpoint and _all_claimed(level):
+                if level is not None and only_level and _all_claimed(level):
                     continue
                 self.slows = -at <= self.key
                 self.barred = True
@@ -108,6 +115,8 @@ class Plan:
                 self._take_hidden(HiddenWalk(level, group if at == self.midpoint else None), at)
             if at == self.midpoint:
                 self.midpoint = ABSENT
+            if at == self.held_key:
+                self._take_held(at)
 
     def _take_displayed(self, level: Level) -> None:
         place = level.first
@@ -118,10 +127,32 @@ class Plan:
 
     def _take_hidden(self, walk: HiddenWalk, at: int) -> None:
         while self.left and not self.barred and (resting := walk.next()) is not None:
-            self._take(resting, resting.leaves - resting.claimed, at)
+            if resting.reserve is not None and reserve_key(resting) < at:
+                if resting.claimed < resting.leaves:
+                    self.held = [*(self.held or []), resting]
+                    self.held_key = max(self.held_key, reserve_key(resting))
+            elif not resting.choosy or self._is_large_enough(resting, at):
+                self._take(resting, resting.leaves - resting.claimed, at)
+
+    def _take_held(self, at: int) -> None:
+        self.held_key = ABSENT
+        for resting in self.held or []:
+            key = reserve_key(resting)
+            if key < at:
+                self.held_key = max(self.held_key, key)
+            elif key == at and self.left and not self.barred:
+                self._take(resting, resting.leaves - resting.claimed, at)
+
+    def _is_large_enough(self, resting: Order, at: int) -> bool:
+        """An order with a minimum that a smaller one has just crossed has yet to step back."""
+        least = resting.minimum()
+        return not least or (self.left >= least and self.order.side.ladder.top <= -at)
 
     def _take(self, resting: Order, available: int, at: int) -> None:
         if available <= 0 or (self.passes_recorded and resting.recorded):
+            return
+        if self.least and resting.leaves - resting.claimed < min(self.least, self.left):
+            self.barred = True
             return
         if -at <= self.key:
             self._claim(TRADE, resting, available, at)
@@ -146,8 +177,8 @@ class Plan:
                 others.append(resting)
             place = place.behind
         for resting in others:
-            if self.left and self._is_self_trade(resting):
-                self._prevent(resting)
+            if self.left:
+                self._prevents(resting)
         others = [resting for resting in others if not resting.claimed]
         sizes, left = [resting.leaves for resting in others], self.left
         for resting, share in zip(others, pro_rata(left, sizes), strict=True):
@@ -176,7 +207,7 @@ class Plan:
             met = self._already_met(resting) if resting.claimed else 0
             allowed = discretionary_size(resting, self.left, met)
             available = min(allowed, resting.leaves - resting.claimed)
-            if available > 0:
+            if available > 0 and available >= min(self.least, self.left):
                 self._claim(MEET_DISCRETION, resting, available, -key)
 
     def _already_met(self, resting: Order) -> int:
@@ -194,8 +225,7 @@ class Plan:
                 self.fills += step.quantity
 
     def _claim(self, action: int, resting: Order, available: int, at: int) -> None:
-        if self._is_self_trade(resting):
-            self._prevent(resting)
+        if resting.account.firm is self.order.account.firm and self._prevents(resting):
             return
         quantity = min(self.left, available)
         self.steps.append(Step(action, resting, quantity, price_of(at)))
@@ -203,22 +233,21 @@ class Plan:
         self.left -= quantity
         self.fills += quantity
 
-    def _is_self_trade(self, resting: Order) -> bool:
-        return (
-            self.self_trade is not SelfTrade.ALLOW
-            and resting.account.firm is self.order.account.firm
-        )
-
-    def _prevent(self, resting: Order) -> None:
-        quantity = min(self.left, resting.leaves - resting.claimed)
-        self.steps.append(Step(PREVENT, resting, quantity, 0))
-        if self.self_trade is SelfTrade.DECREMENT:
-            resting.claimed += quantity
-            self.left -= quantity
-        elif self.self_trade is SelfTrade.CANCEL_OLDEST:
+    def _prevents(self, resting: Order) -> bool:
+        mode = prevention(self.order, resting)
+        if mode is SelfTrade.ALLOW:
+            return False
+        step = Step(PREVENT, resting, min(self.left, resting.leaves - resting.claimed), 0)
+        step.prevention = mode
+        self.steps.append(step)
+        if mode is SelfTrade.DECREMENT:
+            resting.claimed += step.quantity
+            self.left -= step.quantity
+        elif mode is SelfTrade.CANCEL_OLDEST:
             resting.claimed = resting.leaves
         else:
             self.left = 0
+        return True
 
 
 def _all_claimed(level: Level) -> bool:

@@ -4,8 +4,9 @@ from __future__ import annotations
 
 from typing import Final, final
 
-from exchange.matching.lifecycle import drop_recorded, publish_trade, refill
+from exchange.matching.lifecycle import drop_recorded, publish_trade
 from exchange.matching.plan import MEET_DISCRETION, Plan, Step
+from exchange.matching.reserve import refill
 from exchange.matching.sweep import carry_out, trade
 from exchange.messages.events import Displaced, Printed, Trading
 from exchange.messages.native import i64, mypyc_attr
@@ -14,6 +15,7 @@ from exchange.state.book import Book
 from exchange.state.history import History
 from exchange.state.market import Market
 from exchange.state.order import Order
+from exchange.state.sale_log import Sold
 
 # Times, for size that has none of its own, and for hidden size, which follows all displayed.
 _FIRST: Final = -1_000_000_000_000_000_000
@@ -129,7 +131,7 @@ def _print(market: Market, book: Book, claim: Claim, quantity: int, in_cross: bo
             Printed(market.time, book.locate, book.symbol, quantity, price, match_id)
         )
     if not in_cross:
-        book.new_sales.append(price)
+        book.new_sales.append(Sold(market.time, price, quantity, 0))
 
 
 def _cancel_displaced(market: Market, book: Book, history: History, kept: dict[int, int]) -> None:

@@ -2,16 +2,18 @@
 
 from __future__ import annotations
 
-from exchange.matching.lifecycle import cancel, fill, fill_party, publish_trade, reduce, refill
+from exchange.matching.lifecycle import fill, fill_party, publish_trade
 from exchange.matching.plan import MEET_DISCRETION, PREVENT, USE_OWN_DISCRETION, Plan, Step
+from exchange.matching.reserve import refill
+from exchange.matching.self_trade import prevent
 from exchange.messages.events import Phase
 from exchange.messages.native import i64
-from exchange.messages.order_reports import Filled, Liquidity, Noted, Reduced
+from exchange.messages.order_reports import Filled, Liquidity, Noted
 from exchange.messages.reasons import Reason
-from exchange.messages.terms import SelfTrade
 from exchange.state.keys import price_of
 from exchange.state.market import Market
 from exchange.state.order import Order
+from exchange.state.sale_log import Sold
 
 
 def may_trade(order: Order, key: i64) -> bool:
@@ -26,19 +28,21 @@ def may_trade(order: Order, key: i64) -> bool:
 
 
 def plan_for(
-    market: Market, order: Order, key: int, routable: bool = False, meets_discretion: bool = True
+    market: Market, order: Order, key: int, entering: bool = False, routable: bool = False
 ) -> Plan:
     protected = market.phase is Phase.REGULAR and not (
-        order.book.crossed or order.request.terms.sweep
+        order.book.crossed or (entering and order.request.terms.sweep)
     )
     plan = Plan(order, key)
-    plan.work_out(protected, routable, meets_discretion)
+    if order.choosy and not entering:
+        plan.least = order.minimum()
+    plan.work_out(protected, routable, not order.posts_only())
     return plan
 
 
 def sweep(market: Market, order: Order, key: int) -> bool:
     """Trade an order that the venue has moved, as an incoming one. Says if anything happened."""
-    if not may_trade(order, key):
+    if order.posts_only() or not may_trade(order, key):
         return False
     plan = plan_for(market, order, key)
     carry_out(market, plan)
@@ -55,11 +59,11 @@ def carry_out(market: Market, plan: Plan) -> None:
             fill(market, order, step.quantity, step.price, 0, Liquidity.ROUTED, reason, away.venue)
         elif resting is not None:
             if step.action == PREVENT:
-                _prevent(market, order, resting, step.quantity)
+                prevent(market, order, resting, step.prevention, step.quantity)
             else:
                 trade(market, order, resting, step)
     for step in plan.steps:
-        if step.resting is not None:
+        if step.resting is not None and step.resting.reserve is not None:
             refill(market, step.resting)
     if plan.slows:
         book, point = order.book, price_of(plan.point)
@@ -83,26 +87,4 @@ def trade(market: Market, order: Order, resting: Order, step: Step) -> None:
     fills: list[Filled] = []
     fill_party(market, fills, resting, quantity, price, match_id, Liquidity.ADDED, why_resting)
     fill_party(market, fills, order, quantity, price, match_id, Liquidity.REMOVED, why_incoming)
-    order.book.new_sales.append(price)
-
-
-def _prevent(market: Market, order: Order, resting: Order, quantity: int) -> None:
-    mode = order.request.terms.self_trade
-    if mode is SelfTrade.DECREMENT:
-        _decrement(market, resting, order, quantity)
-        _decrement(market, order, resting, quantity)
-        return
-    if mode is not SelfTrade.CANCEL_NEWEST:
-        cancel(market, resting, Reason("SELF_TRADE.cancel", (order.id,)))
-    if mode is not SelfTrade.CANCEL_OLDEST:
-        cancel(market, order, Reason("SELF_TRADE.cancel", (resting.id,)))
-
-
-def _decrement(market: Market, order: Order, other: Order, quantity: int) -> None:
-    reason = Reason("SELF_TRADE.decrement", (other.id, quantity))
-    if quantity == order.leaves:
-        cancel(market, order, reason)
-    else:
-        order.request = order.request.resized(order.request.quantity - quantity)
-        reduce(market, order, quantity)
-        market.tell(Reduced, order, reason)
+    order.book.new_sales.append(Sold(market.time, price, quantity, match_id))

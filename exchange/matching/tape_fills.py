@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from exchange.matching.lifecycle import fill, publish_trade, refill
+from exchange.matching.lifecycle import fill, publish_trade
+from exchange.matching.reserve import refill, reserve_key
 from exchange.messages.events import Phase, Trading
 from exchange.messages.order_reports import Liquidity
 from exchange.messages.reasons import Reason
@@ -20,7 +21,8 @@ def fill_from_sale(market: Market, book: Book, price: int, quantity: int) -> Non
         key = price * side.sign
         if side.best() < key or not _can_fill(market, book, side):
             continue
-        left = _fill_above(market, side, key, quantity, Reason("TAPE_FILL.through", (price,)))
+        reason = Reason("TAPE_FILL.through", (price,))
+        left = _fill_above(market, book, side, key, quantity, reason)
         if left and market.rules.tape_fills is TapeFills.QUEUE:
             _fill_queue(market, side, key, left)
 
@@ -28,8 +30,9 @@ def fill_from_sale(market: Market, book: Book, price: int, quantity: int) -> Non
 def fill_from_quote(market: Market, book: Book, side: BookSide, quote: AwayQuote) -> None:
     """`quote` is new, and opposite to `side`."""
     if side.best() > -quote.key and _can_fill(market, book, side):
+        book.measure()  # the price test and refills go by the new quote
         reason = Reason("TAPE_FILL.crossed", (price_of(quote.key),))
-        quote.untaken = _fill_above(market, side, -quote.key, quote.untaken, reason)
+        quote.untaken = _fill_above(market, book, side, -quote.key, quote.untaken, reason)
 
 
 def forget_queues(book: Book) -> None:
@@ -44,8 +47,11 @@ def _can_fill(market: Market, book: Book, side: BookSide) -> bool:
     return trades and not side.slow_until and book.history is None
 
 
-def _fill_above(market: Market, side: BookSide, key: int, left: int, reason: Reason) -> int:
-    for order in side.ranked_from(key + 1, left):
+def _fill_above(
+    market: Market, book: Book, side: BookSide, key: int, left: int, reason: Reason
+) -> int:
+    all_can = not (book.restricted_days or book.restless.orders)  # each takes a share at least
+    for order in side.ranked_from(key + 1, left if all_can else 0):
         if left:
             left -= _fill(market, order, left, reason)
     return left
@@ -64,8 +70,19 @@ def _fill_queue(market: Market, side: BookSide, key: int, size: int) -> None:
 
 
 def _fill(market: Market, order: Order, most: int, reason: Reason) -> int:
-    quantity, price, match_id = min(most, order.leaves), order.working_price(), market.match_id()
+    quantity = min(most, _available(order, reason))
+    if quantity == 0 or most < order.minimum():
+        return 0
+    price, match_id = order.working_price(), market.match_id()
     publish_trade(market, order, quantity, price, match_id)
     market.trades.append([fill(market, order, quantity, price, match_id, Liquidity.ADDED, reason)])
     refill(market, order)
     return quantity
+
+
+def _available(order: Order, reason: Reason) -> int:
+    if order.restricted() and order.key >= -order.book.nbb:
+        return 0 if order.shown_at_bid else order.shown
+    # A crossing quote stands for an order that comes here, and so is no obstacle to itself.
+    held = order.reserve is not None and reason.key != "TAPE_FILL.crossed"
+    return order.shown if held and reserve_key(order) < order.key else order.leaves

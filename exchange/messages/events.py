@@ -78,11 +78,16 @@ class TradingChanged(Event):
 
 @final
 class ShortSalesRestricted(Event):
-    def __init__(self, time: int, locate: int, symbol: str, carried_over: bool) -> None:
+    """`lifted`: the only sale that was low enough has been broken."""
+
+    def __init__(
+        self, time: int, locate: int, symbol: str, carried_over: bool, lifted: bool = False
+    ) -> None:
         self.time = time
         self.locate = locate
         self.symbol = symbol
         self.carried_over = carried_over  # from the day before
+        self.lifted = lifted
 
 
 @final

@@ -73,7 +73,7 @@ class Repriced(Report):
 
 @final
 class Reduced(Report):
-    """Self-trade prevention lowered the order's quantity."""
+    """Self-trade prevention or a broken trade lowered the order's quantity."""
 
 
 @final
@@ -107,6 +107,8 @@ class Cancelled(Report):
 
 @final
 class Replaced(Report):
+    """With no `leaves`, the order was brought down to its fills, and has ended as filled."""
+
     def __init__(
         self, time: int, exec_id: int, order_id: int, order: NewOrder,
         filled: int, notional: int, leaves: int, price: int, reason: Reason | None,
@@ -141,7 +143,7 @@ class Filled(Report):
 
 @final
 class Busted(Report):
-    """`fill` was broken. The order's quantity and fills are both lower by its size."""
+    """`fill` was broken, and the order keeps its quantity. A live one is `Reduced` next."""
 
     def __init__(
         self, time: int, exec_id: int, order_id: int, order: NewOrder,
@@ -155,7 +157,10 @@ class Busted(Report):
 
 @final
 class CancelRejected(Event):
-    """A refused cancel or replace. An unknown order has id zero and is REJECTED."""
+    """A refused cancel or replace. An unknown order has id zero and is REJECTED.
+
+    `original_id` is the order's latest accepted id, by whichever the request named it.
+    """
 
     def __init__(
         self, time: int, session: str, client_id: str, original_id: str, order_id: int,

@@ -92,6 +92,7 @@ class Terms:
     auction_id: str = ""  # makes a limit order a PIXL response
     auto_match: bool = False  # this and the next are on a cross's contra order
     not_worse_than: int = 0
+    min_quantity: int = 0
 
 
 # Shared by all orders with no special terms, which then cost no memory and no checks.

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from typing import Protocol
 
 from exchange.messages.commands import NewOrder
-from exchange.messages.events import Event, NbboChanged, Phase, Trading
+from exchange.messages.events import Event, NbboChanged, Phase, Shown, Trading
 from exchange.messages.order_reports import Status
 from exchange.messages.settings import Instrument, Limits, Participant, Rules
 
@@ -51,6 +51,7 @@ class BookState:
     slow_bid: bool
     slow_ask: bool
     quoters: list[str]  # firms
+    last_size: int = 0
 
 
 @dataclass(frozen=True)
@@ -111,6 +112,9 @@ class MarketView(Protocol):
     def depth(self, symbol: str, buy: bool, levels: int = 0) -> list[DepthLevel]:
         """The displayed book, best first. Zero levels means all."""
 
+    def pieces(self, symbol: str) -> list[Shown]:
+        """What the feed displays of one instrument, oldest first."""
+
     def queue(self, symbol: str, buy: bool, limit: int = 0) -> list[OrderState]:
         """Orders with a working price, hidden ones too, in the order that they would trade."""
 
@@ -122,6 +126,9 @@ class MarketView(Protocol):
 
     def displaced(self) -> int:
         """The recorded shares that clients' orders have displaced, over all days."""
+
+    def client_ids(self, session: str) -> dict[int, str]:
+        """The latest client id of each of the session's orders of today, by order id."""
 
     def auctions(self) -> list[AuctionState]: ...
 

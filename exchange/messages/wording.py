@@ -25,7 +25,7 @@ SENTENCES: Final[dict[str, str]] = {
     "HALTED": "{0} is {1}; only cancels and size reductions work",
     "DUPLICATE_ID": "the id {0} has already been used today",
     "UNKNOWN_ORDER": "this session has had no order {0} today",
-    "UNKNOWN_ORDER.replaced": "order {0} has been replaced, and is now {1}",
+    "UNKNOWN_ORDER.replaced": "the order's latest accepted id is {1}, not {0}",
     "TOO_LATE": "order {0} is already {1}",
     "TOO_LATE.expiry": "the expiry time {0:time} has passed; the venue's time is {1:time}",
     "MISMATCH": "the order's {0} is {1}, not {2}",
@@ -51,6 +51,7 @@ SENTENCES: Final[dict[str, str]] = {
     "CONTRADICTION.range": "the range is upside down: the quote price {0:price} is past the "
     "limit {1:price}",
     "CONTRADICTION.contra_sizes": "the least contra size {0} is more than the most, {1}",
+    "CONTRADICTION.minimum": "the minimum quantity {0} is more than the order's {1}",
     "RISK_KILL_SWITCH": "the kill switch of {0} was turned on",
     "RISK_KILL_SWITCH.blocked": "the kill switch of {0} is on",
     "RISK_RESTRICTED": "{0} is on the restricted list of {1}",
@@ -65,7 +66,10 @@ SENTENCES: Final[dict[str, str]] = {
     "UNFILLED.market": "nothing was left to trade the market order's last {0} with",
     "UNFILLED.ioc": "{0} of the immediate-or-cancel order could not trade at once",
     "UNFILLED.fok": "only {0} of the fill-or-kill order's {1} could trade at once",
+    "UNFILLED.minimum": "only {0} could trade at once, under the order's minimum of {1}",
     "POST_ONLY": "the post-only order would have traded with an order at {0:price}",
+    "POST_ONLY.short": "it may not take the order at {0:price}, so it stops at {1:price}",
+    "MIN_QUANTITY": "the order at {0:price} is under its minimum of {2}, so it stops at {1:price}",
     "WOULD_LOCK.asked": "{0:price} would lock or cross the away quote at {1:price}, and the order "
     "asked not to slide",
     "WOULD_LOCK.no_price": "no price is left to slide to beside the away quote at {0:price}",
@@ -142,6 +146,7 @@ SENTENCES: Final[dict[str, str]] = {
     "TAPE_FILL.crossed": "an away quote crossed it, at {0:price}",
     "TAPE_FILL.queue": "the tape traded at {0:price}, and no away size was left ahead of it",
     "BUSTED": "the operator broke trade {2}, of {0} at {1:price}",
+    "BUSTED.reduced": "the {0} of the broken trade {1} do not go back on the book",
     # Halts
     "HALTED.record": "the history has a halt here",
     "RESUMED.record": "the history's halt ended",

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from exchange.messages.terms import Kind
 from exchange.pegs import sliding
-from exchange.pegs.equote import equote_targets
+from exchange.pegs.equote import arriving_target
 from exchange.pegs.maker import maker_target
 from exchange.pegs.midpoint import midpoint_target
 from exchange.pegs.plain import plain_target
@@ -29,7 +29,7 @@ def target_of(market: Market, order: Order) -> Target:
 def first_target(market: Market, order: Order) -> Target:
     """For a peg that is arriving. The others keep their prices until it has."""
     if order.request.kind is Kind.PEGGING_QUOTE:
-        return unless_blocked(order, equote_targets(order.book, [order], [], [])[0])
+        return unless_blocked(order, arriving_target(order))
     return unless_blocked(order, target_of(market, order))
 
 

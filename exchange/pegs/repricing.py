@@ -10,15 +10,16 @@ from __future__ import annotations
 from typing import final
 
 from exchange.matching.lifecycle import lift, withdraw
-from exchange.matching.sweep import sweep
+from exchange.matching.sweep import plan_for, sweep
 from exchange.pegs import sliding
 from exchange.pegs.equote import equote_targets
+from exchange.pegs.equote_watch import look_afresh, note_best_prices, quotes_may_move
 from exchange.pegs.midpoint import move_group, oldest_stamp
 from exchange.pegs.placing import place
 from exchange.pegs.plain import market_basis, primary_basis
 from exchange.pegs.pricing import target_of, unless_blocked
 from exchange.pegs.short_sale import moved_above_bid
-from exchange.pegs.target import Target
+from exchange.pegs.target import Target, short_of
 from exchange.state.book import Book
 from exchange.state.keys import ABSENT
 from exchange.state.market import Market
@@ -42,16 +43,18 @@ def needs_round(book: Book) -> bool:
 
 def reprice(market: Market, book: Book) -> bool:
     """Says if anything changed."""
+    with_quotes = book.followers > 0 and quotes_may_move(book)
     due = _due(book)
-    if not (
-        due or book.pegging_quotes.orders or _group_moves(book.bids) or _group_moves(book.asks)
-    ):
+    if not (due or with_quotes or _group_moves(book.bids) or _group_moves(book.asks)):
         return False
     events, stamp = len(market.events), market.last_stamp
     round_ = Round(market, book)
-    round_.work_out(due)
+    round_.work_out(due, with_quotes)
     round_.carry_out()
-    return len(market.events) > events or market.last_stamp > stamp
+    changed = len(market.events) > events or market.last_stamp > stamp
+    if changed:
+        book.bids.outlook.stale = True  # only a round in which nothing moves settles the e-Quotes
+    return changed
 
 
 @final
@@ -66,7 +69,7 @@ class Round:
         self.old_bid = ABSENT  # the best that the feed still shows of those
         self.old_ask = ABSENT
 
-    def work_out(self, due: list[Order]) -> None:
+    def work_out(self, due: list[Order], with_quotes: bool) -> None:
         previous: Order | None = None
         target: Target | None = None
         for order in due:
@@ -78,7 +81,7 @@ class Round:
             previous = order
         for order in self.movers:
             lift(order)
-        if self.book.pegging_quotes.orders:
+        if with_quotes or (self.movers and self.book.pegging_quotes.orders):
             self._add_equotes()
 
     def carry_out(self) -> None:
@@ -109,6 +112,8 @@ class Round:
             self._move(order, target)
 
     def _consider(self, order: Order, target: Target) -> None:
+        if order.choosy:
+            target = _unless_stopped(order, target)
         # A short midpoint peg that has just left its group is in no queue yet.
         if target.moves(order) or (order.level is None and order.key != ABSENT):
             self.movers.append(order)
@@ -120,8 +125,10 @@ class Round:
         quotes = list(self.book.pegging_quotes.orders.values())
         count = len(self.movers)
         targets = equote_targets(self.book, quotes, self.movers, self.targets)
+        look_afresh(self.book)
         for order, target in zip(quotes, targets, strict=True):
             self._consider(order, target)
+        note_best_prices(self.book)
         if len(self.movers) > count:
             for order in self.movers[count:]:
                 lift(order)
@@ -132,6 +139,8 @@ class Round:
         market, book = self.market, self.book
         if book.nbb > self.nbb and order.restricted() and target.key >= -book.nbb:
             target = moved_above_bid(order, target, book.above_nbb(target.key))
+        if order.choosy and target.key != ABSENT and not _finds_size(market, order, target):
+            target = short_of(order, target, book.opposite(order.side).best())
         target = unless_blocked(order, target)
         if target.key != ABSENT and not target.cancel:
             told = target.moves(order)
@@ -160,6 +169,25 @@ class Round:
             self.old_bid = ABSENT
 
 
+def _unless_stopped(order: Order, target: Target) -> Target:
+    """The target, or one that leaves the order alone if it could get no nearer to that."""
+    short = short_of(order, target, order.book.opposite(order.side).best())
+    if short is target or not short.moves(order):
+        return short
+    if not order.posts_only():  # even where it stands, a small order may have crossed it
+        return target if target.moves(order) else short
+    # An order with a minimum may come to lock a post-only one, which need not give way.
+    if not target.moves(order) or ABSENT < short.key < order.key <= target.key:
+        short = Target(order.key, None)
+        short.shown_key = order.shown_key
+        return short
+    return target
+
+
+def _finds_size(market: Market, order: Order, target: Target) -> bool:
+    return order.minimum() > 0 and len(plan_for(market, order, target.key).steps) > 0
+
+
 def _group_moves(side: BookSide) -> bool:
     return side.midpoints.key != side.midpoint and not side.midpoints.empty()
 
@@ -170,6 +198,7 @@ def _alike(order: Order, other: Order) -> bool:
     return (
         order.pegged
         and order.key == other.key
+        and order.shown_at_bid == other.shown_at_bid
         and order.limit == other.limit
         and mine.kind is theirs.kind
         and mine.side is theirs.side

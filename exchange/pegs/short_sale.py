@@ -14,8 +14,8 @@ def price_test(order: Order, target: Target) -> Target:
     if target.key == ABSENT or not order.restricted():
         return target
     key = order.book.above_nbb(target.key)
-    if order.shown_level is not None:
-        key = max(key, min(order.shown_key, target.key))
+    if order.shown_level is not None and order.shown_key <= target.key and not order.shown_at_bid:
+        key = max(key, order.shown_key)
     return target if key == target.key else moved_above_bid(order, target, key)
 
 
@@ -26,5 +26,5 @@ def moved_above_bid(order: Order, target: Target, key: int) -> Target:
     if price > MAX_PRICE:
         return cancelling(Reason("WOULD_LOCK.no_price", (nbb,)))
     moved = Target(key, Reason("SHORT_SALE_PRICE", (nbb, price)))
-    moved.passive = target.passive
+    moved.passive, moved.blocked = target.passive, target.blocked
     return moved

@@ -29,7 +29,7 @@ def while_resting(order: Order) -> Target:
     # The market has come to a displayed price, which stays.
     key = max(target.key, shown_key)
     kept = Target(key, Reason("SLID.back", (price_of(side.lock), price_of(key))))
-    kept.shown_key = shown_key
+    kept.shown_key, kept.kept = shown_key, True
     kept.settled = shown_key == order.limit
     return kept.holding(side.slid, side.lock, side.lock)
 

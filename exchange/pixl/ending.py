@@ -3,9 +3,11 @@
 from __future__ import annotations
 
 from exchange.matching.lifecycle import cancel, fill_party, publish_trade
+from exchange.matching.self_trade import prevention
 from exchange.messages.events import AuctionEnded
 from exchange.messages.order_reports import Filled, Liquidity, Noted
 from exchange.messages.reasons import Reason
+from exchange.messages.terms import SelfTrade
 from exchange.messages.units import CENT
 from exchange.pixl.allocation import Allocation, Share
 from exchange.state.auction import Auction
@@ -13,6 +15,7 @@ from exchange.state.book import Book
 from exchange.state.keys import ABSENT, price_of
 from exchange.state.market import Market
 from exchange.state.order import Order, by_time
+from exchange.state.sale_log import Sold
 
 
 def end_on_time(market: Market, book: Book) -> None:
@@ -45,12 +48,14 @@ def trade(market: Market, agency: Order, share: Share, key: int) -> None:
     fills: list[Filled] = []
     for order in (agency, share.order):
         fill_party(market, fills, order, quantity, price, match_id, Liquidity.AUCTION, share.reason)
-    agency.book.new_sales.append(price)
+    agency.book.new_sales.append(Sold(market.time, price, quantity, match_id))
 
 
 def _allocate(market: Market, auction: Auction, reason: Reason) -> None:
     agency = auction.agency
-    competitors = agency.book.opposite(agency.side).ranked_from(-auction.stop)
+    # The agency order cannot be cancelled, so its own firm's orders that forbid a trade sit out.
+    resting = agency.book.opposite(agency.side).ranked_from(-auction.stop)
+    competitors = [order for order in resting if prevention(agency, order) is SelfTrade.ALLOW]
     competitors += [order for order in auction.responses.values() if -order.key <= auction.stop]
     _end(market, auction, Allocation(auction, market.rules).work_out(by_time(competitors)), reason)
 

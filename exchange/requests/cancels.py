@@ -48,7 +48,7 @@ def find_order(market: Market, request: Cancel) -> Order | Reason:
 
 
 def refuse(market: Market, request: Cancel, replacing: bool, reason: Reason) -> None:
-    order_id, status = 0, Status.REJECTED
+    order_id, status, latest = 0, Status.REJECTED, request.original_id
     account = market.accounts.get(request.session)
     if account is not None:
         latest = account.ids.latest(request.original_id)
@@ -57,9 +57,9 @@ def refuse(market: Market, request: Cancel, replacing: bool, reason: Reason) -> 
             order_id, status = order.id, Status.PARTLY_FILLED if order.filled else Status.NEW
         elif ended is not None:
             order_id, status = ended.order_id, ended.status
-        use_up(account, request.client_id)
+        use_up(account, request.client_id, latest if order_id else "")
     market.events.append(CancelRejected(
-        market.time, request.session, request.client_id, request.original_id,
+        market.time, request.session, request.client_id, latest,
         order_id, status, replacing, reason,
     ))  # fmt: skip
 

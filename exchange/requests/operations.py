@@ -41,6 +41,7 @@ def operate(market: Market, command: Command, time: int) -> None:
         fills = find_trade(market, command.match_id)
         schedule.advance(market, time)
         bust(market, fills)
+        settle(market, market.books[fills[0].order.symbol])
     else:
         _check(market, command)
         schedule.advance(market, time)

@@ -67,6 +67,8 @@ def new_cross(market: Market, cross: Cross) -> None:
 def reject(market: Market, request: NewOrder, reason: Reason) -> None:
     account = market.accounts.get(request.session)
     if account is not None:
+        if account.ids.has(request.client_id):  # whatever else is wrong with it
+            reason = Reason("DUPLICATE_ID", (request.client_id,))
         use_up(account, request.client_id)
     market.events.append(Rejected(market.time, market.exec_id(), 0, request, 0, 0, 0, 0, reason))
 
@@ -76,9 +78,10 @@ def reject_cross(market: Market, cross: Cross, reason: Reason) -> None:
     reject(market, cross.contra, reason)
 
 
-def use_up(account: Account, client_id: str) -> None:
+def use_up(account: Account, client_id: str, named: str = "") -> None:
+    """The id of a refused cancel or replace goes on standing for the order that it `named`."""
     if 0 < len(client_id) <= LONGEST_ID and not account.ids.has(client_id):
-        account.ids.add(client_id, REFUSED)
+        account.ids.add(client_id, named or REFUSED)
 
 
 def refusal(market: Market, order: Order, target: Target | None, freed: int) -> Reason | None:

@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 from exchange.controls.halts import set_trading
-from exchange.matching.lifecycle import drop_recorded, fill_party, lift, publish_trade, refill, rest
+from exchange.matching.lifecycle import drop_recorded, fill_party, lift, publish_trade, rest
 from exchange.matching.recorded_trades import execute, plan_for_recorded
+from exchange.matching.reserve import refill
 from exchange.matching.sweep import carry_out, may_trade, sweep
 from exchange.messages.commands import BadCommand
 from exchange.messages.events import Crossed, Trading
@@ -25,6 +26,7 @@ from exchange.state.book import Book
 from exchange.state.history import History
 from exchange.state.keys import ABSENT
 from exchange.state.market import Market
+from exchange.state.sale_log import Sold
 
 
 def check_recorded(market: Market, command: Recorded) -> Book:
@@ -118,7 +120,7 @@ def _cross(market: Market, book: Book, cross: RecordedCross) -> None:
     market.events.append(
         Crossed(market.time, book.locate, book.symbol, cross.quantity, price, match_id, cross.cross)
     )
-    book.new_sales.append(price)
+    book.new_sales.append(Sold(market.time, price, cross.quantity, match_id))
     settle(market, book)
 
 

@@ -4,10 +4,10 @@ from __future__ import annotations
 
 from exchange.controls.access import count_order, risk_price
 from exchange.controls.checks import check_open, check_order, check_quantity
-from exchange.matching.lifecycle import close_order, lift, open_order, trim
+from exchange.matching.lifecycle import close_order, lift, open_order, retire, trim
 from exchange.matching.stops import is_stop
 from exchange.messages.commands import Cancel, NewOrder, Replace
-from exchange.messages.order_reports import Replaced
+from exchange.messages.order_reports import Replaced, Status
 from exchange.messages.reasons import Reason
 from exchange.messages.terms import Kind, kind_name
 from exchange.pegs.pricing import first_target
@@ -45,7 +45,8 @@ def _replace(market: Market, order: Order, request: NewOrder) -> Reason | None:
     if reason is not None:
         return reason
     if request.quantity <= order.filled:
-        return Reason("BAD_QUANTITY.filled", (request.quantity, order.filled))
+        _end_as_filled(market, order, request.client_id)
+        return None
     if _only_lowers(order.request, request):
         original_id = _rename(market, order, request, order.risk_price)
         _report(market, order, original_id, None)
@@ -56,6 +57,13 @@ def _replace(market: Market, order: Order, request: NewOrder) -> Reason | None:
         or _check_change(order, request)
         or _reenter(market, order, request)
     )
+
+
+def _end_as_filled(market: Market, order: Order, client_id: str) -> None:
+    """Fills have overtaken the replace. Its sender wants no more than it has, on any terms."""
+    request = order.request.resized(order.filled, client_id)
+    _report(market, order, _rename(market, order, request, order.risk_price), None)
+    retire(market, order, Status.FILLED)
 
 
 def _only_lowers(old: NewOrder, new: NewOrder) -> bool:

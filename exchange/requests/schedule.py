@@ -19,13 +19,13 @@ from exchange.state.alarms import Alarms
 from exchange.state.book import Book
 from exchange.state.client_ids import ClientIds
 from exchange.state.duty import Duty
-from exchange.state.market import Market
+from exchange.state.market import OPENING, Market
 from exchange.state.order import Order
+from exchange.state.sale_log import Sold
 from exchange.state.sale_window import SaleWindow
 from exchange.state.side import BookSide
 
 PRE_OPENING: Final = 8 * HOUR
-OPENING: Final = 9 * HOUR + 30 * MINUTE
 NARROW_FROM: Final = 9 * HOUR + 45 * MINUTE
 NARROW_ENDS_BEFORE_CLOSE: Final = 25 * MINUTE
 END: Final = 17 * HOUR
@@ -180,3 +180,6 @@ def _reset(book: Book, next_day: bool) -> None:
         book.prior_close = book.last_regular_sale or book.prior_close
         book.last_regular_sale, book.sold_today = 0, False
         book.restricted_days = max(0, book.restricted_days - 1)
+        book.restricting_sales, book.carried_over = 0, book.restricted_days > 0
+        book.sales.sales = [Sold(0, book.last_sale, book.sales.last().quantity, 0)]
+    book.sales.stop_comparing()

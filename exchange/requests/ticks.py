@@ -11,6 +11,7 @@ from exchange.messages.units import MAX_PRICE, MAX_QUANTITY
 from exchange.settle import settle
 from exchange.state.book import Book
 from exchange.state.market import Market
+from exchange.state.sale_log import Sold
 
 MAX_VENUES: Final = 256
 
@@ -52,5 +53,5 @@ def apply_sale(market: Market, book: Book, sale: Sale) -> None:
     if sale.fills and market.rules.tape_fills is not TapeFills.OFF:
         fill_from_sale(market, book, sale.price, sale.quantity)
     if sale.last_sale and not (sale.only_if_first and book.sold_today):
-        book.new_sales.append(sale.price)
+        book.new_sales.append(Sold(market.time, sale.price, sale.quantity, 0))
     settle(market, book)

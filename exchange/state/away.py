@@ -24,6 +24,8 @@ class AwaySide:
         self.by_venue: dict[str, AwayQuote] = {}
         self.best: i64 = ABSENT
         self.best_size: i64 = 0
+        self.changes: i64 = 0  # counts them all
+        self.moves: i64 = 0  # and those of a price
 
     def update(self, venue: str, key: int, size: int) -> AwayQuote | None:
         """Returns the quote if it is new. One that is only repeated keeps what was taken of it."""
@@ -37,6 +39,9 @@ class AwaySide:
             return None
         if quote.key == self.best:
             self.best_size -= quote.size
+        self.changes += 1
+        if key != quote.key:
+            self.moves += 1
         quote.key = key
         quote.size = quote.untaken = size
         if quote.key > self.best:

@@ -10,6 +10,7 @@ from exchange.messages.settings import Instrument
 from exchange.messages.units import OPTION_MULTIPLIER
 from exchange.state.keys import ABSENT, TickTable
 from exchange.state.order import Order
+from exchange.state.sale_log import SaleLog, Sold
 from exchange.state.sale_window import SaleWindow
 from exchange.state.side import BookSide
 from exchange.state.watchlist import Watch
@@ -50,7 +51,8 @@ class Book:
         self.last_sale = 0
         self.last_regular_sale = 0
         self.sold_today = False
-        self.new_sales: list[int] = []  # not yet acted on
+        self.new_sales: list[Sold] = []  # not yet acted on
+        self.sales = SaleLog()
         self.window = SaleWindow()
         self.elected: list[Order] = []  # triggered stops, the oldest last
 
@@ -59,6 +61,8 @@ class Book:
         self.paused_until = 0
         self.restricted_days: i64 = 0  # trading days of short-sale restriction left, today included
 
+        self.restricting_sales = 0  # today's that were low enough, and stand
+        self.carried_over = False  # the restriction holds today whatever today's sales
         self.duties: list[Duty] = []
         self.quoters: list[Quoter] = []
         self.auction: Auction | None = None
@@ -71,25 +75,32 @@ class Book:
     def measure(self) -> None:
         """Work out the reference and what follows from it."""
         bids, asks = self.bids, self.asks
-        bid = bids.reference = _reference(bids)
-        ask = asks.reference = _reference(asks)
+        bid = bids.base = _base(bids)
+        ask = asks.base = _base(asks)
         bids.lock = -asks.away.best
         asks.lock = -bids.away.best
         self.crossed = bid > -ask
-        if self.crossed or bid == ABSENT or ask == ABSENT:
+        if self.followers and self.pegging_quotes.orders:
+            bid, ask = bids.quoted_key(), asks.quoted_key()
+        self.refer_to(bid, ask)
+        if self.restricted_days:
+            self.nbb = bids.national_key()
+
+    def refer_to(self, bid: i64, ask: i64) -> None:
+        bids, asks = self.bids, self.asks
+        bids.reference, asks.reference = bid, ask
+        if bid > -ask or bid == ABSENT or ask == ABSENT:
             bids.midpoint = asks.midpoint = ABSENT
         else:
             bids.midpoint = (bid - ask) >> 1
             asks.midpoint = (ask - bid) >> 1
-        if self.restricted_days:
-            self.nbb = bids.national_key()
 
     def above_nbb(self, key: i64) -> i64:
         """A sell's key, moved to a tick above the national best bid if it is not above it."""
         return self.ticks.passive(-self.nbb - 1) if key >= -self.nbb else key
 
 
-def _reference(side: BookSide) -> i64:
+def _base(side: BookSide) -> i64:
     if side.stale:
         side.find_quote()
     if side.slow_until or side.away.best > side.unpegged_key:

@@ -68,6 +68,7 @@ class Level(Queue):
         self.hidden: Queue | None = None
         self.shown: i64 = 0
         self.shown_unpegged: i64 = 0
+        self.shown_quotes: i64 = 0  # by pegging e-Quotes
         self.shown_orders: i64 = 0
 
     def unused(self) -> bool:
@@ -94,6 +95,12 @@ class Ladder:
             else:
                 high = middle
         return low
+
+    def find(self, key: i64) -> Level | None:
+        if key > self.top:
+            return None
+        level = self.levels[self.index(key)]
+        return level if level.key == key else None
 
     def level(self, key: i64) -> Level:
         """The level at this key, made if need be."""

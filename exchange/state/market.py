@@ -11,6 +11,7 @@ from exchange.messages.native import i64
 from exchange.messages.order_reports import Accepted, Filled, Noted, Reduced, Repriced, Triggered
 from exchange.messages.reasons import Reason
 from exchange.messages.settings import Rules
+from exchange.messages.units import HOUR, MINUTE
 from exchange.state.accounts import Account, Firm
 from exchange.state.alarms import Alarms
 from exchange.state.book import Book
@@ -18,6 +19,7 @@ from exchange.state.clearing import Clearing
 from exchange.state.order import Order
 
 BUSTABLE_TRADES: Final = 1000
+OPENING: Final = 9 * HOUR + 30 * MINUTE
 
 
 @final

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, final
 
 from exchange.messages.commands import NewOrder
 from exchange.messages.native import i64, mypyc_attr
-from exchange.messages.terms import PLAIN, Kind, Side
+from exchange.messages.terms import PLAIN, Kind, Routing, Side
 from exchange.state.keys import ABSENT, UNLIMITED, price_of
 from exchange.state.ladder import Level, Place
 
@@ -46,6 +46,7 @@ class Order(Place):
         self.shown_level: Level | None = None
         self.ref: i64 = 0  # its piece on the feed, which outlasts `shown_level` during a move
 
+        self.shown_at_bid = False  # a short sale that was first displayed at or under the bid
         self.watch: Watch | None = None
         self.duty: Duty | None = None
         self.claimed = 0  # shares that the sweep being planned has spoken for
@@ -62,6 +63,7 @@ class Order(Place):
         self.pegged = False
         self.hidden = False
         self.discretionary = False
+        self.choosy = False  # post-only, or with a minimum quantity: it passes some orders up
         self.adopt(request)
 
     def adopt(self, request: NewOrder) -> None:
@@ -70,11 +72,12 @@ class Order(Place):
         self.limit = self.side.key_of(request.price) if request.price else UNLIMITED
         kind, terms = request.kind, request.terms
         if kind is Kind.LIMIT and terms is PLAIN:
-            self.pegged = self.hidden = self.discretionary = False
+            self.pegged = self.hidden = self.discretionary = self.choosy = False
             return
         self.pegged = is_pegged(kind)
         self.hidden = terms.hidden or kind is Kind.MARKET_PEG or kind is Kind.MIDPOINT_PEG
         self.discretionary = terms.discretion > 0 or kind is Kind.MDO
+        self.choosy = terms.min_quantity > 0 or terms.routing is Routing.POST_ONLY
 
     def working_key(self) -> i64:
         if self.grouped:
@@ -88,6 +91,12 @@ class Order(Place):
     def display_size(self) -> int:
         show = self.request.terms.show
         return show if 0 < show < self.leaves else self.leaves
+
+    def minimum(self) -> int:
+        return min(self.request.terms.min_quantity, self.leaves)
+
+    def posts_only(self) -> bool:
+        return self.choosy and self.request.terms.routing is Routing.POST_ONLY
 
     def restricted(self) -> bool:
         """Whether the short-sale price test applies to it."""

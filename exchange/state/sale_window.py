@@ -50,3 +50,7 @@ class SaleWindow:
     def add(self, time: int, price: int, length: int) -> tuple[int, int]:
         """Returns the lowest and highest price from `length` ago to this sale."""
         return -self.lows.add(time, -price, length), self.highs.add(time, price, length)
+
+    def extremes(self) -> list[tuple[int, int]]:
+        """The times and prices that it still knows."""
+        return self.highs.dump() + [(time, -value) for time, value in self.lows.dump()]

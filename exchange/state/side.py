@@ -11,6 +11,7 @@ from exchange.state.keys import ABSENT, UNLIMITED
 from exchange.state.ladder import Ladder, Level, Queue
 from exchange.state.midpoints import Midpoints
 from exchange.state.order import Order, Reserve, order_at
+from exchange.state.outlook import Outlook
 from exchange.state.watchlist import Watchlist
 
 
@@ -37,6 +38,7 @@ class BookSide:
         self.stale = False
 
         # As of `Book.measure`, which is what holds pegs still while an order sweeps.
+        self.base: i64 = ABSENT  # the reference without e-Quotes, which is what they follow
         self.reference: i64 = ABSENT
         self.midpoint: i64 = ABSENT
         self.lock: i64 = UNLIMITED  # the key that would lock the best away quote opposite
@@ -45,6 +47,7 @@ class BookSide:
         self.market_pegs = Watchlist()
         self.maker_pegs = Watchlist()
         self.slid = Watchlist()
+        self.outlook = Outlook(True)
 
     def key_of(self, price: i64) -> i64:
         return price * self.sign
@@ -130,6 +133,17 @@ class BookSide:
             index -= 1
         self.unpegged_key = levels[index].key if index >= 0 else ABSENT
 
+    def quoted_key(self) -> i64:
+        """The best round lot above `base` that e-Quotes help to make, or else `base`."""
+        if self.quote_key > self.base and not self.slow_until:
+            levels = self.ladder.levels
+            index = self.ladder.index(self.quote_key)
+            while index >= 0 and levels[index].key > self.base:
+                if levels[index].shown_unpegged + levels[index].shown_quotes >= self.round_lot:
+                    return levels[index].key
+                index -= 1
+        return self.base
+
     def national_key(self) -> i64:
         if self.stale:
             self.find_quote()
@@ -201,6 +215,10 @@ class BookSide:
                     self.stale = True
             elif key > self.unpegged_key:
                 self.unpegged_key = key
+        elif order.request.kind is Kind.PEGGING_QUOTE:
+            level.shown_quotes += after - before
+        if key >= self.outlook.low:
+            self.outlook.notice(order, level, after - before, self.away)
         duty = order.duty
         if duty is not None and (before >= lot) != (after >= lot):
             duty.count(self.sign, key, 1 if after >= lot else -1)

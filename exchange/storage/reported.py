@@ -123,9 +123,12 @@ class Reported:
         elif isinstance(event, BookEvent):
             self._take_display(event)
         elif isinstance(event, (CancelRejected, MassCancelled)):
-            self._use_up(event.session, event.client_id)
             if isinstance(event, MassCancelled):
                 self._count("last_exec_id", event.exec_id)
+            named = (
+                event.original_id if isinstance(event, CancelRejected) and event.order_id else ""
+            )
+            self._use_up(event.session, event.client_id, named)
         elif isinstance(event, DayStarted):
             self.used, self.trades, self.traded, self.same_day = {}, {}, Counter(), False
             self.quotes = {}
@@ -138,9 +141,9 @@ class Reported:
     def _count(self, name: str, value: int) -> None:
         self.counters[name] = max(self.counters[name], value)
 
-    def _use_up(self, session: str, client_id: str) -> None:
+    def _use_up(self, session: str, client_id: str, named: str = "") -> None:
         if 0 < len(client_id) <= LONGEST_ID:
-            self.used.setdefault(session, {}).setdefault(client_id, REFUSED)
+            self.used.setdefault(session, {}).setdefault(client_id, named or REFUSED)
 
     def _take_report(self, report: Report) -> None:
         request = report.order
@@ -238,7 +241,7 @@ class Reported:
                 until = int(reason.numbers[-1])
             told = {"trading": str(event.trading), "paused_until": until}
         elif isinstance(event, ShortSalesRestricted):
-            told = {"restricted_days": 1 if event.carried_over else 2}
+            told = {"restricted_days": 0 if event.lifted else 1 if event.carried_over else 2}
         elif isinstance(event, AuctionStarted):
             told = {"auction": [int(event.auction_id), event.ends_at]}
         elif isinstance(event, AuctionEnded):
@@ -254,7 +257,7 @@ class Reported:
 
 def orders_in(state: State) -> list[State]:
     return [
-        dict(zip(ORDER_FIELDS, row[1:], strict=False), request=from_row(row[0]))
+        dict(zip(ORDER_FIELDS, [*row[1:], False], strict=False), request=from_row(row[0]))
         for row in state["orders"]
     ]
 
@@ -277,6 +280,6 @@ def _keeps_time(new: NewOrder, old: NewOrder) -> bool:
 def _status(report: Report) -> Status:
     if isinstance(report, Busted):
         return report.status
-    if isinstance(report, Filled):
+    if isinstance(report, (Filled, Replaced)):
         return Status.FILLED
     return Status.EXPIRED if isinstance(report, Expired) else Status.CANCELLED

@@ -13,7 +13,7 @@ from collections.abc import Iterable
 from exchange.exchange import Exchange
 from exchange.messages.commands import AdvanceClock, BadCommand, Command
 from exchange.messages.events import Event, Trading
-from exchange.messages.terms import Kind, Side
+from exchange.messages.terms import Kind, Routing, Side
 from exchange.pegs.midpoint import group_key
 from exchange.requests.clearing import begin
 from exchange.state.book import Book
@@ -23,7 +23,7 @@ from exchange.storage.reported import Reported, orders_in
 from exchange.storage.snapshot import ORDER_FIELDS, State, dump, load
 from exchange.storage.stored_form import from_row, to_row
 
-_UNREPORTED = ("stamp", "entered", "key", "risk_price", "ahead", "grouped")
+_UNREPORTED = ("stamp", "entered", "key", "risk_price", "ahead", "grouped", "shown_at_bid")
 
 
 def restore(state: State, entries: Iterable[tuple[int, Command, list[Event]]]) -> Exchange:
@@ -116,8 +116,9 @@ def _estimate(order: State, book: Book, restricted: bool) -> None:
     request = order["request"]
     price = request.price or request.terms.stop_price or book.last_sale or book.prior_close
     order["risk_price"] = order["risk_price"] or price * book.multiplier
-    price_tested = restricted and request.side is Side.SHORT
-    order["grouped"] = request.kind is Kind.MIDPOINT_PEG and not price_tested
+    choosy = request.terms.min_quantity or request.terms.routing is Routing.POST_ONLY
+    alone = choosy or (restricted and request.side is Side.SHORT)
+    order["grouped"] = request.kind is Kind.MIDPOINT_PEG and not alone
 
 
 def _lay_ids_over(state: State, reported: Reported) -> None:

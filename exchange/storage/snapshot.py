@@ -24,9 +24,10 @@ from exchange.state.book import Book
 from exchange.state.duty import Duty
 from exchange.state.history import History
 from exchange.state.keys import ABSENT
-from exchange.state.market import Market
+from exchange.state.market import BUSTABLE_TRADES, Market
 from exchange.state.order import Order, by_time
 from exchange.state.quoter import Quoter
+from exchange.state.sale_log import Sold
 from exchange.state.side import BookSide
 from exchange.state.watchlist import follow
 from exchange.storage.stored_form import from_row, to_row
@@ -45,7 +46,7 @@ DUTY_FIELDS = ("owing", "meeting", "since", "met")
 # An order is a list of these, after its request.
 ORDER_FIELDS = (
     "id", "filled", "notional", "risk_price", "key", "stamp", "entered", "shown_key", "shown",
-    "ref", "discretion_used", "ahead", "stopped", "grouped",
+    "ref", "discretion_used", "ahead", "stopped", "grouped", "shown_at_bid",
 )  # fmt: skip
 
 
@@ -129,6 +130,11 @@ def _dump_book(book: Book) -> State:
         **_take(book, BOOK_FIELDS),
         "sold_today": book.sold_today,
         "history": book.history is not None,
+        "sales": [
+            [sold.time, sold.price, sold.quantity, sold.match_id, sold.regular, sold.compared]
+            for sold in book.sales.sales
+        ],
+        "restriction": [book.restricting_sales, book.carried_over],
         "instrument": to_row(book.instrument),
         "trading": str(book.own_trading),
         "nbbo": to_row(book.nbbo),
@@ -148,6 +154,7 @@ def _load_book(market: Market, state: State) -> None:
     _put(book, BOOK_FIELDS, state)
     book.sold_today = state.get("sold_today", book.last_sale > 0)
     book.history = History(book.symbol) if state.get("history") else None
+    _load_sales(market, book, state)
     book.own_trading = Trading(state["trading"])
     book.trading = effective_trading(book)
     book.nbbo = from_row(state["nbbo"])
@@ -164,6 +171,20 @@ def _load_book(market: Market, state: State) -> None:
     for deadline in (book.paused_until, book.bids.slow_until, book.asks.slow_until):
         if deadline:
             market.alarms.at(deadline).books.append(book)
+
+
+def _load_sales(market: Market, book: Book, state: State) -> None:
+    """The first release kept only the prices, so breaking one of its trades undoes nothing."""
+    unknown = [
+        [market.midnight if book.sold_today else 0, price, book.round_lot, 0, regular, False]
+        for price, regular in ((book.last_regular_sale, True), (book.last_sale, False))
+    ]
+    for time, price, quantity, match_id, regular, compared in state.get("sales", unknown):
+        sold = Sold(time, price, quantity, match_id)
+        sold.regular, sold.compared = regular, compared
+        book.sales.sales.append(sold)
+    lasting = [BUSTABLE_TRADES + 1 if book.restricted_days == 2 else 0, book.restricted_days == 1]
+    book.restricting_sales, book.carried_over = state.get("restriction", lasting)
 
 
 def _dump_side(side: BookSide) -> State:
@@ -187,7 +208,7 @@ def _dump_order(order: Order) -> list[object]:
     return [
         to_row(order.request), order.id, order.filled, order.notional, order.risk_price, order.key,
         order.stamp, order.entered, order.shown_key, order.shown, order.ref,
-        order.discretion_used, order.ahead, order.stopped, order.grouped,
+        order.discretion_used, order.ahead, order.stopped, order.grouped, order.shown_at_bid,
     ]  # fmt: skip
 
 
@@ -203,6 +224,7 @@ def _load_order(market: Market, row: list[Any]) -> Order:
     order.stamp, order.entered, order.shown_key, order.shown = row[6], row[7], row[8], row[9]
     order.ref, order.discretion_used, order.ahead = row[10], row[11], row[12]
     order.stopped, order.grouped = row[13], row[14]
+    order.shown_at_bid = len(row) > 15 and bool(row[15])
     order.leaves -= order.filled
     open_order(market, order)
     return order
@@ -242,7 +264,7 @@ def _requeue(order: Order) -> None:
         if order.key != ABSENT:
             side.add(order)
         displaced = order.limit != (order.key if order.hidden else order.shown_key)
-        if kind is not Kind.PEGGING_QUOTE and (order.pegged or displaced):
+        if kind is not Kind.PEGGING_QUOTE and (order.pegged or displaced or order.choosy):
             follow(order, book.restless)  # the next round files it where it belongs
     if kind is Kind.QUOTER:
         for quoter in book.quoters:

@@ -13,7 +13,7 @@ from gateway.ports import SessionStore
 from gateway.session.outbox import Outbox
 from gateway.session.session import Clock, Session
 from gateway.settings import SessionSettings
-from gateway.tables.versions import BY_BEGIN_STRING, BY_NAME, Version
+from gateway.tables.versions import BY_APPL_VER_ID, BY_BEGIN_STRING, BY_NAME, Version
 
 CLOCK_TOLERANCE_SECONDS: Final = 120
 MAX_HEARTBEAT_SECONDS: Final = 86_400
@@ -105,7 +105,7 @@ class Acceptor:
         if fault is not None:
             raise Refused(str(fault), True)
         check_logon(session, version, logon.fields, now)
-        return session, version
+        return session, BY_APPL_VER_ID[logon.fields[1137]] if version.level >= 50 else version
 
 
 def check_logon(session: Session, version: Version, fields: Fields, now: int) -> None:
@@ -119,11 +119,11 @@ def check_logon(session: Session, version: Version, fields: Fields, now: int) ->
     resets = settings.reset_on_logon or fields.get(141) == "Y"
     if settings.fix_version not in ("", version.name):
         raise Refused(f"the session is set to FIX {settings.fix_version}", True)
-    if not resets and session.version is not None and session.version is not version:
+    if not resets and session.version is not None and session.version.name != version.name:
         name = session.version.name
         raise Refused(f"the session stays on FIX {name} until its numbers are reset (141=Y)")
-    if version.level == 50 and fields[1137] != "9":
-        raise Refused("DefaultApplVerID (1137) must be 9, for FIX 5.0 SP2", True)
+    if version.level >= 50 and fields[1137] not in BY_APPL_VER_ID:
+        raise Refused("DefaultApplVerID (1137) must be 7, 8 or 9: FIX 5.0, SP1 or SP2", True)
     if fields[98] != "0":
         raise Refused("EncryptMethod (98) must be 0", True)
     if not 0 <= whole_number(fields[108]) <= MAX_HEARTBEAT_SECONDS:

@@ -67,7 +67,8 @@ def _fill_gap(session: Session, version: Version, run: Run, frames: list[bytes])
     if run.gap_from:
         stamp = session.stamper.stamp(session.clock())
         header = f"35=4\x0134={run.gap_from}{session.addresses}43=Y\x0152={stamp}\x01122={stamp}"
-        _emit(session, version, f"{header}\x01123=Y\x0136={run.first}\x01", frames)
+        body = f"123=Y\x0136={run.first}\x01"
+        _emit(session, version, f"{header}\x01{session.routed('')}{body}", frames)
         run.gap_from = 0
 
 

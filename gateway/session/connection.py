@@ -12,6 +12,7 @@ from gateway.session.acceptor import Acceptor, Refused, first_value
 from gateway.session.backlog import drain
 from gateway.session.conversation import Conversation
 from gateway.session.outbox import Outbox
+from gateway.session.session import reverse_route
 
 LOGON_WAIT: Final = 10 * SECOND
 
@@ -137,6 +138,7 @@ class Connection:
             if refusal.tell and first_value(logon, 141) == "Y":
                 addresses = acceptor.sessions[comp_id].addresses
                 rest = f"35=5\x0134=1{addresses}52={Stamper().stamp(now)}\x01"
+                rest += reverse_route(logon.fields)
                 self.outbox.put(1, seal(logon.values[0], f"{rest}58={clean(str(refusal))}\x01"))
             self._refuse(comp_id, str(refusal))
             return

@@ -55,7 +55,7 @@ class Conversation:
         asked_reset = fields.get(141) == "Y"
         if asked_reset or session.settings.reset_on_logon:
             session.reset()
-        session.attach(self._outbox, self.version)
+        session.attach(self._outbox, self.version, fields)
         number = int(fields[34])
         awaited = int(fields.get(789, "0"))
         if number < session.next_in:
@@ -66,9 +66,11 @@ class Conversation:
         self._gap = Gap()
         self.heartbeat_seconds = int(fields[108])
         self._count(number)
+        if awaited:  # our 789 asks for what is missing, in place of a ResendRequest
+            self._gap.should_ask(session.next_in, self._now)
         body = f"98=0\x01108={self.heartbeat_seconds}\x01" + ("141=Y\x01" if asked_reset else "")
         body += f"789={session.next_in}\x01" if awaited else ""
-        body += "1137=9\x01" if self.version.level == 50 else ""
+        body += f"1137={self.version.appl_ver_id}\x01" if self.version.level >= 50 else ""
         greeting = "" if session.detour is None else session.detour.greeting()
         body += f"95={len(greeting)}\x0196={greeting}\x01" if greeting else ""
         session.send("A", body, reverse_route(fields))

@@ -12,7 +12,7 @@ from gateway.ports import SessionStore
 from gateway.session.detour import Detour
 from gateway.session.outbox import Outbox
 from gateway.settings import SessionSettings
-from gateway.tables.versions import BY_BEGIN_STRING, BY_NAME, FIX42, FIX44, Version
+from gateway.tables.versions import BY_NAME, BY_STORED_NAME, FIX42, FIX44, Version
 
 Clock = Callable[[], int]  # nanoseconds of UTC
 Logged = tuple[int, bool, bytes, str]  # when, whether incoming, the bytes, why they were ignored
@@ -23,6 +23,7 @@ _NO_DETOUR: Final = frozenset(("0", "1", "2", "4", "5", "A"))
 # Each routing field of a request, and the one that carries its value in the answer.
 REVERSE_ROUTE: Final = {50: 57, 57: 50, 142: 143, 143: 142, 115: 128, 128: 115, 116: 129,
                         129: 116, 144: 145, 145: 144}  # fmt: skip
+_SUB_IDS: Final = (50, 57, 142, 143)
 
 
 def reverse_route(fields: Fields) -> str:
@@ -47,7 +48,7 @@ class Session:
         self.clock = clock
         self.next_in = store.next_in
         self.next_out = store.next_out
-        self.version = BY_BEGIN_STRING.get(store.version) or BY_NAME.get(settings.fix_version)
+        self.version = BY_STORED_NAME.get(store.version) or BY_NAME.get(settings.fix_version)
         self.outbox: Outbox | None = None  # set while it is logged on
         self.detour: Detour | None = None
         self.dismiss: Callable[[str, bool], None] | None = None  # its conversation's `log_out`
@@ -60,16 +61,18 @@ class Session:
         self.last_disconnect = ""
         self.stamper = Stamper()
         self.addresses = f"\x0149={venue}\x0156={settings.comp_id}\x01"
+        self.sub_ids: list[str] = []  # the Logon's, as header fields of ours
         self._last_outbox: Outbox | None = None  # may still be draining, after a Logout
         self._recent: list[Logged] = []
         self._logged = 0
 
-    def attach(self, outbox: Outbox, version: Version) -> None:
+    def attach(self, outbox: Outbox, version: Version, logon: Fields) -> None:
+        self.sub_ids = [reverse_route({tag: logon[tag]}) for tag in _SUB_IDS if tag in logon]
         self._abandon_backlog()
         self.outbox = self._last_outbox = outbox
         self.logged_out = False
         self.version = version
-        self.store.set_version(version.begin_string)
+        self.store.set_version(version.stored_as)
 
     def is_in_lockstep(self) -> bool:
         return self.detour is not None and self.detour.lockstep
@@ -114,7 +117,7 @@ class Session:
         if self.detour is None or self.version is None:
             self.version = BY_NAME.get(self.settings.fix_version)
         else:  # what is in flight still needs one
-            self.store.set_version(self.version.begin_string)
+            self.store.set_version(self.version.stored_as)
 
     def log(self, now: int, incoming: bool, raw: bytes, note: str = "") -> None:
         if self._logged < RECENT_MESSAGES:
@@ -127,7 +130,15 @@ class Session:
         oldest = self._logged % RECENT_MESSAGES
         return self._recent[oldest:] + self._recent[:oldest]
 
+    def routed(self, route: str) -> str:
+        """With the Logon's SubIDs and LocationIDs, where a message has none of its own."""
+        own = f"\x01{route}"
+        lacking = [each for each in self.sub_ids if f"\x01{each[: each.find('=') + 1]}" not in own]
+        return route + "".join(lacking)
+
     def _frame(self, version: Version, msg_type: str, body: str, route: str, now: int) -> bytes:
+        if self.sub_ids:
+            route = self.routed(route)
         stamp = self.stamper.stamp(now)
         rest = f"35={msg_type}\x0134={self.next_out}{self.addresses}52={stamp}\x01{route}{body}"
         return seal(version.begin_string, rest)

@@ -83,7 +83,7 @@ VALUES: Final = {
     549: frozenset("1234"),
     550: frozenset("012"),
     559: frozenset("012345"),
-    1128: frozenset("9"),
+    1128: frozenset("789"),
 }
 
 # Narrower in the older versions, where it matters because our answer repeats the value.

@@ -58,7 +58,7 @@ _STATUS: Final = "0 New 1 PartiallyFilled 2 Filled 4 Canceled 5 Replaced 8 Rejec
 _MEANINGS: Final = {
     13: "3 Absolute",
     18: """R PrimaryPeg P MarketPeg M MidpointPeg d MidpointDiscretionary Q MarketMakerPeg
-        f IntermarketSweep 6 PostOnly 1 NotHeld 5 Held""",
+        f IntermarketSweep g Routable h BookOnly 6 PostOnly 1 NotHeld 5 Held""",
     20: "0 New 1 Cancel 3 Status",
     35: """0 Heartbeat 1 TestRequest 2 ResendRequest 3 Reject 4 SequenceReset 5 Logout 6 IOI
         8 ExecutionReport 9 OrderCancelReject A Logon D NewOrderSingle F OrderCancelRequest

@@ -35,7 +35,7 @@ def quickfix_dictionary(version: Version) -> str:
     For FIX 5.0 it is the application dictionary, which goes with QuickFIX's own FIXT11.xml.
     """
     major, minor = version.name.split(".")
-    servicepack = "2" if version.level == 50 else "0"
+    servicepack = "2" if version.level >= 50 else "0"
     root = Element("fix", type="FIX", major=major, minor=minor, servicepack=servicepack)
     header, messages, trailer = (
         SubElement(root, name) for name in ("header", "messages", "trailer")

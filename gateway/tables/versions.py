@@ -61,7 +61,9 @@ class Version:
     ) -> None:  # fmt: skip
         self.name = name
         self.begin_string = begin_string
-        self.level = level  # 42, 44 or 50
+        self.level = level  # 42, 44, or from 50 to 52 for 5.0 and its service packs
+        self.appl_ver_id = str(level - 43) if level >= 50 else ""
+        self.stored_as = f"{begin_string} {level}" if 50 <= level < 52 else begin_string
         self.highest_tag = highest_tag
         self.values = values
         self.types = frozenset(types)
@@ -85,8 +87,10 @@ class Version:
         self._read(layout, layouts.TRAILER, TRAILER, self.highest_tag)
         if self.level == 42:
             layout.required += {"D": [21], "G": [21], "F": [55], "H": [55]}.get(msg_type, [])
-        elif self.level == 50 and msg_type == "A":
+        elif self.level >= 50 and msg_type == "A":
             layout.required.append(1137)
+        elif self.level >= 50 and msg_type in ("F", "G", "H"):  # OrderID can name the order
+            layout.required.remove(11 if msg_type == "H" else 41)
         layout.finish()
         return layout
 
@@ -124,7 +128,14 @@ _TYPES_50: Final = [
 
 FIX42: Final = Version("4.2", "FIX.4.2", 42, 446, fields.VALUES_42, [*_TYPES_42, "q", "s"])
 FIX44: Final = Version("4.4", "FIX.4.4", 44, 956, fields.VALUES_44, _TYPES_44)
-FIX50: Final = Version("5.0", "FIXT.1.1", 50, 1617, fields.VALUES, _TYPES_50)
+FIX50: Final = Version("5.0", "FIXT.1.1", 52, 1617, fields.VALUES, _TYPES_50)
+# SP2 only adds fields, so its layouts take what the earlier two send.
+BY_APPL_VER_ID: Final = {
+    "7": Version("5.0", "FIXT.1.1", 50, 1617, fields.VALUES, _TYPES_50),
+    "8": Version("5.0", "FIXT.1.1", 51, 1617, fields.VALUES, _TYPES_50),
+    "9": FIX50,
+}
+BY_STORED_NAME: Final = {each.stored_as: each for each in (FIX42, FIX44, *BY_APPL_VER_ID.values())}
 
 BY_NAME: Final = {version.name: version for version in (FIX42, FIX44, FIX50)}
 BY_BEGIN_STRING: Final = {version.begin_string: version for version in (FIX42, FIX44, FIX50)}

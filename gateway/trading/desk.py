@@ -23,7 +23,7 @@ from exchange.messages.events import (
     NbboChanged,
     TradeBroken,
 )
-from exchange.messages.order_reports import CancelRejected, MassCancelled, Report
+from exchange.messages.order_reports import Accepted, CancelRejected, MassCancelled, Report
 from exchange.messages.reasons import Reason
 from exchange.messages.tape_traded import TapeTraded
 from exchange.messages.terms import Side
@@ -33,21 +33,23 @@ from gateway.session.session import Session
 from gateway.tables.names import label
 from gateway.trading.market_data import MarketData
 from gateway.trading.mischief import Mischief
+from gateway.trading.order_ids import OrderIds
 from gateway.trading.orders import MAX_ID_CHARACTERS, Translator, refusal, too_long
-from gateway.trading.reporter import OTHER, UNSUPPORTED_TYPE, Reporter
+from gateway.trading.reporter import FIELD_MISSING, OTHER, UNSUPPORTED_TYPE, Reporter
 from gateway.trading.security_list import security_list
 from gateway.trading.values import SIDES, Unfit, contradiction, not_offered
 
 _FAULT: Final = Reason("FAULT_ON_REQUEST.fix", ("the operator asked for this order's rejection",))
 _TRADING: Final = ("D", "F", "G", "q", "s")
 _NEED_NO_BOOK: Final = ("0", "1", "2", "3", "4", "5", "A", "j", "x")
+_NAMED_BY: Final = {"F": 41, "G": 41, "H": 11}
 _NO_REQUEST: Final[Fields] = {}
 
 
 @final
 class Desk:
     def __init__(self, host: Host, sessions: dict[str, Session]) -> None:
-        self.reporter = Reporter(sessions)
+        self.reporter = Reporter(host, sessions)
         self.market_data = MarketData(host)
         self.on_order: Callable[[Session], None] | None = None  # as it is received
         self.mischief: dict[str, Mischief] = {}
@@ -55,6 +57,7 @@ class Desk:
         self._host = host
         self._to_cancel: dict[str, Session] = {}  # disconnected while other orders were ending
         self._translator = Translator(host)
+        self._order_ids = OrderIds(host)
 
     def admits(self, session: Session, message: Message | None) -> bool:
         host, name = self._host, session.comp_id
@@ -68,7 +71,8 @@ class Desk:
             return True
         if message.msg_type == "D":
             return host.lets_by(self._translator.new_order(name, message.fields))
-        return message.msg_type == "F" and host.lets_by(self._cancel(name, message.fields))
+        cancels = message.msg_type == "F" and 41 in message.fields
+        return cancels and host.lets_by(self._cancel(name, message.fields))
 
     def on_message(self, session: Session, message: Message) -> None:
         if self.mischief and session.comp_id in self.mischief:
@@ -126,6 +130,8 @@ class Desk:
         for event in events:
             if isinstance(event, Report):
                 reporter.report(event)
+                if self._order_ids.by_session and isinstance(event, Accepted):
+                    self._order_ids.note(event)
             elif isinstance(event, BookEvent):
                 if market_data.by_symbol:
                     market_data.note(event)
@@ -146,6 +152,7 @@ class Desk:
                 market_data.note_bust(event)
             elif isinstance(event, DayStarted):
                 self._translator.forget_symbols()
+                self._order_ids.by_session.clear()
                 market_data.note_new_day()
         if market_data.by_symbol:
             market_data.send_changes()
@@ -158,6 +165,8 @@ class Desk:
             return
         elif kind == "D":
             self._enter(name, self._translator.new_order(name, fields))
+        elif kind in _NAMED_BY and _NAMED_BY[kind] not in fields:
+            self._by_order_id(session, message, sent_at)
         elif kind == "F":
             self._host.submit(_dated(self._cancel(name, fields), sent_at))
         elif kind == "G":
@@ -171,11 +180,20 @@ class Desk:
         elif kind == "V":
             self.market_data.request(session, message)
         elif kind == "x":
-            for body in security_list(self._host.view, fields):
+            for body in security_list(self._host.view, fields, session):
                 self.reporter.answer(session, "y", body)
         elif kind != "j":  # rejecting a rejection could go on for ever
             text = f"UNSUPPORTED: Unsupported Message Type {kind}; we take D F G H q s V and x"
             self.reporter.reject(session, UNSUPPORTED_TYPE, text)
+
+    def _by_order_id(self, session: Session, message: Message, sent_at: int) -> None:
+        fields, tag = message.fields, _NAMED_BY[message.msg_type]
+        if 37 in fields:
+            fields[tag] = self._order_ids.client_id(session.comp_id, fields[37])
+            self._dispatch(session, message, sent_at)
+        else:
+            text = f"MISSING_TAG: {label(tag)} or {label(37)} must name the order"
+            self.reporter.reject(session, FIELD_MISSING, text)
 
     def _enter(self, name: str, command: Command) -> None:
         if self.mischief and name in self.mischief and self.mischief[name].rejects_order():
@@ -238,7 +256,8 @@ class Desk:
         if fields.get(55, "[N/A]") == "[N/A]":
             return "", side
         try:
-            return self._translator.symbol(fields, 201 in fields or 167 in fields), side
+            by_fields = 201 in fields or 167 in fields or 65 in fields or 461 in fields
+            return self._translator.symbol(fields, by_fields), side
         except Unfit:
             if self._host.view.instrument(fields[55]) is not None:
                 raise

@@ -19,11 +19,12 @@ PUT_OR_CALL: Final = 4
 STRIKE: Final = 5
 CROSS_ID: Final = 6
 SIDE: Final = 7  # one that we do not offer, for its rejection
-_PARTS: Final = 8
+SUFFIX: Final = 8
+_PARTS: Final = 9
 
 MAX_BYTES: Final = 512
 NOTHING: Final = [""] * _PARTS
-TAGS: Final = (1, 50, 57, 115, 116, 128, 129, 142, 143, 144, 145, 200, 201, 202, 205, 541, 548)
+TAGS: Final = (1, 50, 57, 65, 115, 116, 128, 129, 142, 143, 144, 145, 200, 201, 202, 205, 541, 548)
 
 _CACHE_ENTRIES: Final = 1024
 _UNPACKED: Final[dict[bytes, list[str]]] = {}
@@ -47,6 +48,7 @@ def pack(fields: Fields, symbol: str, side: str) -> bytes:
         fields.get(202, ""),
         fields.get(548, ""),
         side,
+        fields.get(65, ""),
     ]
     return "\n".join(parts).rstrip("\n").encode("latin-1")
 

@@ -76,7 +76,7 @@ def text_field(reason: Reason) -> str:
 
 @final
 class Executions:
-    """`level` is 42, 44 or 50, and `custom` allows user-defined tags."""
+    """`level` is the version's, and `custom` allows user-defined tags."""
 
     def __init__(self) -> None:
         self._stamper = Stamper()
@@ -122,27 +122,49 @@ class Executions:
     def status(
         self, request: Fields, state: OrderState | None, time: int, level: int, custom: bool
     ) -> str:
-        """The answer to a status request. Of a finished order the core keeps only the totals."""
+        """The answer to a status request. It names a live order by its latest accepted id."""
         known = state or OrderState(0, Status.REJECTED, 0, 0, 0)
-        status = STATUSES[known.status]
-        body = f"37={known.order_id or 'NONE'}\x0111={request[11]}\x0117=0\x0139={status}\x01"
-        body += f"20=3\x01150={status}\x01" if level == 42 else "150=I\x01"
-        order = known.order
-        if order is None:
-            body += f"55={request.get(55, '[N/A]')}\x0154={request[54]}\x01"
-            body += f"38={known.quantity}\x01" if known.quantity else ""
-        else:
-            body += self._order(order, known.price, echo.unpack(order.echo), level)
-            body += _working(order, known.price, level, custom)
-        body += f"151={known.leaves}\x0114={known.filled}\x01"
-        body += f"6={average_text(known.notional, known.filled)}\x0160={self.stamp(time)}\x01"
+        order, asked = known.order, request[11]
+        body = f"11={asked or 'NONE'}\x01"
+        if order is not None and order.client_id != asked:
+            body = f"11={clean(order.client_id)}\x01" + (
+                f"41={asked}\x01" if 97 not in request else ""
+            )
+        body += "17=0\x01"
+        body += f"20=3\x01150={STATUSES[known.status]}\x01" if level == 42 else "150=I\x01"
+        named = f"55={request.get(55, '[N/A]')}\x0154={request[54]}\x01"
+        named += f"65={request[65]}\x01" if 65 in request else ""
+        body += self._standing(known, named, time, level, custom)
         if 790 in request:
             body += f"790={request[790]}\x01"
         if state is None:
-            return body + "103=5\x0158=UNKNOWN_ORDER: no order of today has this ClOrdID\x01"
+            return body + "103=5\x0158=UNKNOWN_ORDER: no order of today has this id\x01"
         if order is not None and known.price:
             return body + f"58=WORKING: ranked at {price_text(known.price)}\x01"
         return body + ("" if order is None else "58=WAITING: live, but off the book\x01")
+
+    def duplicate(self, report: Report, first: OrderState, level: int, custom: bool) -> str:
+        """The rejection of a reused id, which tells how the order that has it stands."""
+        order = report.order
+        named = _echoed(order, echo.unpack(order.echo), level)
+        return (
+            f"11={clean(order.client_id)}\x0117={report.exec_id}\x01150=8\x01103=6\x01"
+            + ("20=0\x01" if level == 42 else "")
+            + self._standing(first, named, report.time, level, custom)
+            + ("" if report.reason is None else text_field(report.reason))
+        )
+
+    def _standing(self, state: OrderState, named: str, time: int, level: int, custom: bool) -> str:
+        """Of a finished order the core keeps only the totals, so it is `named` as it was asked."""
+        body = f"37={state.order_id or 'NONE'}\x0139={STATUSES[state.status]}\x01"
+        order = state.order
+        if order is None:
+            body += named + (f"38={state.quantity}\x01" if state.quantity else "")
+        else:
+            body += self._order(order, state.price, echo.unpack(order.echo), level)
+            body += _working(order, state.price, level, custom)
+        body += f"151={state.leaves}\x0114={state.filled}\x01"
+        return f"{body}6={average_text(state.notional, state.filled)}\x0160={self.stamp(time)}\x01"
 
     def _order(self, order: NewOrder, working: int, back: list[str], level: int) -> str:
         kind = order.kind
@@ -158,11 +180,19 @@ class Executions:
             text += _PEGS.get(kind, "")
         if order.terms is not PLAIN:
             text += self._terms(order)
-        # The quoter's orders never move: each is a limit order at the price that it entered at.
-        price = working if kind is Kind.QUOTER else order.price
-        limit = f"44={price_text(price)}\x01" if price else ""
-        lasts = "0" if lifetime is Lifetime.DAY else _LIFETIMES[lifetime]
-        return f"{text}38={order.quantity}\x0140={order_type}\x01{limit}59={lasts}\x01"
+        # The quoter's orders, and a contra order that names no stop, are limit orders at theirs.
+        price = order.price or (working if kind is Kind.QUOTER or kind is Kind.CONTRA else 0)
+        if price and kind is Kind.LIMIT and lifetime is Lifetime.DAY:
+            return f"{text}38={order.quantity}\x0140=2\x0144={price_text(price)}\x0159=0\x01"
+        # A rejected order's type or lifetime is left out if it lacks the field that it requires.
+        lacks_price = not price and order_type in "24"
+        lacks_stop = not order.terms.stop_price and order_type in "34"
+        text += f"38={order.quantity}\x01"
+        text += "" if lacks_price or lacks_stop else f"40={order_type}\x01"
+        text += f"44={price_text(price)}\x01" if price else ""
+        if lifetime is Lifetime.UNTIL and not order.terms.expires_at:
+            return text
+        return f"{text}59={_LIFETIMES.get(lifetime, '0')}\x01"
 
     def _terms(self, order: NewOrder) -> str:
         terms = order.terms
@@ -171,6 +201,8 @@ class Executions:
             text += f"211={price_text(terms.offset)}\x01"
         if terms.show:
             text += f"111={terms.show}\x01"
+        if terms.min_quantity:
+            text += f"110={terms.min_quantity}\x01"
         if terms.expires_at:
             text += f"126={self.stamp(terms.expires_at)}\x01"
         return text
@@ -178,6 +210,8 @@ class Executions:
 
 def _echoed(order: NewOrder, back: list[str], level: int) -> str:
     text = f"55={back[echo.NAME] or clean(order.symbol)}\x01"
+    if back[echo.SUFFIX]:
+        text += f"65={back[echo.SUFFIX]}\x01"
     text += f"54={back[echo.SIDE] or side_text(order.side)}\x01"
     if back[echo.ACCOUNT]:
         text += f"1={back[echo.ACCOUNT]}\x01"
@@ -206,7 +240,7 @@ def _fill(fill: Filled, level: int, custom: bool) -> str:
     standard, letter = _LIQUIDITY[fill.liquidity]
     if fill.liquidity is Liquidity.ROUTED:
         text += f"30={clean(fill.venue) or CONSOLIDATED_VENUE}\x01"
-    elif fill.liquidity is Liquidity.AUCTION and level < 50:
+    elif fill.liquidity is Liquidity.AUCTION and level < 51:
         standard = "2" if fill.order.kind is Kind.AGENCY else "1"
     if level > 42:
         text += (

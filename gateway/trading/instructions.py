@@ -23,7 +23,7 @@ PEGS: Final = {
     "Q": Kind.MAKER_PEG,
 }
 _PEG_PRICE_TYPES: Final = {"2": "M", "4": "P", "5": "R"}
-_OTHER_INSTRUCTIONS: Final = ("f", "6", "1", "5")  # held or not means nothing to a venue
+_OTHER_INSTRUCTIONS: Final = ("f", "6", "g", "h", "1", "5")  # held or not means nothing to a venue
 _ROUTINGS: Final = {"R": Routing.ROUTABLE, "B": Routing.BOOK_ONLY, "P": Routing.POST_ONLY}
 _SELF_TRADES: Final = {
     "NF": SelfTrade.CANCEL_NEWEST,
@@ -41,15 +41,15 @@ _CAPACITIES: Final = {
 # Standard fields that would change how an order trades. Each is taken only with the value
 # here, which asks for what we do anyway; "" stands for none.
 _NEUTRAL: Final = {
-    15: "USD", 63: "0", 64: "", 110: "0", 117: "", 152: "", 168: "", 192: "", 210: "", 218: "",
-    236: "", 386: "0", 423: "2", 432: "", 516: "", 555: "0", 835: "0", 836: "0", 837: "0", 838: "",
+    15: "USD", 63: "0", 64: "", 117: "", 152: "", 168: "", 192: "", 210: "", 218: "",
+    236: "", 386: "0", 423: "2", 516: "", 555: "0", 835: "0", 836: "0", 837: "0", 838: "",
     840: "2", 841: "0", 842: "0", 843: "0", 844: "", 846: "2", 847: "", 957: "0", 1082: "",
     1083: "2", 1084: "1", 1085: "", 1086: "", 1087: "", 1088: "", 1089: "", 1090: "", 1092: "0",
     1096: "", 1097: "", 1098: "", 1099: "",
 } | dict.fromkeys(range(1100, 1115), "")  # fmt: skip
 
 TAGS: Final = (
-    *_NEUTRAL, 18, 23, 99, 111, 114, 126, 204, 211, 388, 389, 1094, 1138,
+    *_NEUTRAL, 18, 23, 99, 110, 111, 114, 126, 204, 211, 388, 389, 432, 1094, 1138,
     7701, 7702, 7703, 7704, 7705, 7710, 7711, 7712, 7928, 9040, 9044, 9303, 9479, 9622,
 )  # fmt: skip
 
@@ -75,7 +75,7 @@ def read_instructions(fields: Fields, buy: bool) -> tuple[Kind, Terms]:
         self_trade=_choice(fields, 7928, _SELF_TRADES, SelfTrade.ALLOW),
         needs_locate=fields.get(114) == "Y",
         stop_price=price(fields, 99, zero_is_none=True),
-        expires_at=_expiry(fields),
+        expires_at=expiry(fields),
         offset=amount(211, fields.get(211, "0")),
         discretion=_discretion(fields, buy),
         maker_offset=_percentage(fields, 7710),
@@ -90,6 +90,7 @@ def read_instructions(fields: Fields, buy: bool) -> tuple[Kind, Terms]:
         auction_id=fields.get(23, ""),
         auto_match=auto_match > 0,
         not_worse_than=price(fields, 9044),
+        min_quantity=quantity(fields, 110),
     )
     if 7712 in fields and kind is not Kind.MAKER_PEG:
         raise contradiction(f"{label(7712)} is only for a Market Maker Peg")
@@ -131,14 +132,17 @@ def _show(fields: Fields) -> int:
 
 def _routing(fields: Fields, words: list[str]) -> Routing:
     routing = _choice(fields, 9303, _ROUTINGS, Routing.DEFAULT)
-    if "6" not in words:
-        return routing
-    if routing is Routing.ROUTABLE:
-        raise contradiction("18=6 is post only, but 9303=R asks for routing")
-    return Routing.POST_ONLY
+    stays = "6" in words or "h" in words or routing in (Routing.BOOK_ONLY, Routing.POST_ONLY)
+    if routing is Routing.ROUTABLE or "g" in words:
+        if stays:
+            raise contradiction(f"{label(18)} and {label(9303)} both ask for routing and forbid it")
+        return Routing.ROUTABLE
+    if "6" in words or routing is Routing.POST_ONLY:
+        return Routing.POST_ONLY
+    return Routing.BOOK_ONLY if stays else routing
 
 
-def _expiry(fields: Fields) -> int:
+def expiry(fields: Fields) -> int:
     if 126 not in fields:
         return 0
     return max(1, from_utc(min(nanos_of(fields[126]), NEVER - 1)))

@@ -9,6 +9,7 @@ from exchange.messages.tape_traded import TapeTraded
 from gateway.codec.message import Message, clean, quoted
 from gateway.ports import Host
 from gateway.session.session import Session, reverse_route
+from gateway.trading.depth import Depth
 from gateway.trading.executions import CONSOLIDATED_VENUE
 from gateway.trading.subscription import BID, NATIONAL, OFFER, TRADE, Subscription, restored
 from gateway.trading.symbols import find_instrument
@@ -34,6 +35,7 @@ class MarketData:
         self.by_symbol: dict[str, list[Subscription]] = {}
         self._view = host.view
         self._by_session: dict[str, dict[str, list[Subscription]]] = {}
+        self._depths: dict[str, Depth] = {}  # of the symbols whose book is followed
         self._changed: list[Subscription] = []
         self._held: dict[str, set[str]] = {}  # the symbols that changed, by session in lockstep
 
@@ -64,7 +66,11 @@ class MarketData:
             self._held.setdefault(session.comp_id, set()).add(each.symbol)
 
     def note(self, event: BookEvent) -> None:
+        depth = self._depths.get(event.symbol)
+        changed = [] if depth is None else depth.take(event)
         for each in self.by_symbol.get(event.symbol, _NONE):
+            if each.book is not None:
+                each.changed.update(changed)
             if each.has_trades and (
                 isinstance(event, (Printed, Crossed))
                 or (isinstance(event, Executed) and event.printable)
@@ -87,8 +93,11 @@ class MarketData:
                 self._touch(each)
 
     def note_new_day(self) -> None:
+        for depth in self._depths.values():
+            depth.clear()  # a history's orders go with no event
         for subscriptions in self.by_symbol.values():
             for each in subscriptions:
+                each.changed.update(each.levels)
                 self._touch(each)
 
     def note_bust(self, event: TradeBroken) -> None:
@@ -158,6 +167,11 @@ class MarketData:
         mine = self._by_session.setdefault(each.session.comp_id, {})
         mine.setdefault(each.request_id, []).append(each)
         self.by_symbol.setdefault(each.symbol, []).append(each)
+        if each.sides and not each.national:
+            if each.symbol not in self._depths:
+                listed = self._view.instrument(each.symbol) is not None
+                self._depths[each.symbol] = Depth(self._view.pieces(each.symbol) if listed else [])
+            each.book = self._depths[each.symbol]
 
     def _check_room(self, session: Session, wanted: list[Subscription]) -> None:
         held = sum([len(each) for each in self._by_session[session.comp_id].values()])
@@ -209,4 +223,5 @@ class MarketData:
             self.by_symbol[each.symbol].remove(each)
             if not self.by_symbol[each.symbol]:
                 del self.by_symbol[each.symbol]
+                self._depths.pop(each.symbol, None)
             self._keep(each.session, each.symbol)

@@ -6,6 +6,7 @@ from dataclasses import replace
 from typing import Final, final
 
 from exchange.messages.commands import Command, Cross, NewOrder, Refuse, Replace
+from exchange.messages.eastern import LAST_TIME, to_date
 from exchange.messages.reasons import Reason
 from exchange.messages.terms import PLAIN, Kind, Lifetime, Side, Terms
 from gateway.codec.message import Fields, Message
@@ -128,6 +129,8 @@ class Translator:
         lifetime = _LIFETIMES.get(fields.get(59, "0"))
         if lifetime is None:
             raise not_offered(59, fields[59])
+        if bearings & _TERMS and 432 in fields:
+            lifetime = self._until_date(fields[432], lifetime, terms)
         client_id = fields[11]
         if len(client_id) > MAX_ID_CHARACTERS:
             raise too_long(11)
@@ -137,6 +140,15 @@ class Translator:
         back = self._echo(fields, symbol) if bearings & _ECHO or symbol != fields[55] else b""
         size = quantity(fields, 38)
         return NewOrder(session, client_id, symbol, side, size, limit, kind, lifetime, terms, back)
+
+    def _until_date(self, date: str, lifetime: Lifetime, terms: Terms) -> Lifetime:
+        """No order outlasts its day, so one that is good till a date is a day order."""
+        if lifetime is not Lifetime.UNTIL:
+            raise contradiction(f"{label(432)} goes only with 59=6")
+        today = to_date(self._host.view.now()).strftime("%Y%m%d")
+        if date < today:
+            raise Unfit("TOO_LATE", f"{label(432)} {date} has passed; the venue's date is {today}")
+        return lifetime if terms.expires_at else Lifetime.DAY
 
     def _instructions(self, fields: Fields, buy: bool) -> tuple[Kind, Terms]:
         key = _key(fields, _TERMS, fields[40] + fields[54])
@@ -191,10 +203,11 @@ def outline(session: str, fields: Fields) -> NewOrder:
     side = SIDES.get(fields[54])
     symbol = fields.get(55, "")
     back = echo.pack(fields, symbol, fields[54] if side is None else "")
-    size = limit = 0
+    size = limit = stop = 0
     try:
         size = quantity(fields, 38)
-        limit = price(fields, 44)
+        limit = price(fields, 44, True)
+        stop = price(fields, 99)
     except Unfit:
         pass  # what cannot be read is left out
     kind = KINDS.get(fields[40], Kind.LIMIT)
@@ -202,7 +215,9 @@ def outline(session: str, fields: Fields) -> NewOrder:
         kind = PEGS.get(fields.get(18, ""), Kind.MDO)  # an MDO's reports claim no 18
     lifetime = _LIFETIMES.get(fields.get(59, "0"), Lifetime.DAY)
     side = side or Side.BUY
-    return NewOrder(session, fields[11], symbol, side, size, limit, kind, lifetime, PLAIN, back)
+    until = min(instructions.expiry(fields), LAST_TIME)
+    terms = Terms(stop_price=stop, expires_at=until) if stop or until else PLAIN
+    return NewOrder(session, fields[11], symbol, side, size, limit, kind, lifetime, terms, back)
 
 
 def _check_cross(shared: Fields, agency: Fields, contra: Fields) -> None:

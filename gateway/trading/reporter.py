@@ -5,9 +5,17 @@ from __future__ import annotations
 from typing import Final, final
 
 from exchange.messages.events import AuctionEnded, AuctionStarted
-from exchange.messages.order_reports import CancelRejected, MassCancelled, Noted, Report, Repriced
+from exchange.messages.order_reports import (
+    CancelRejected,
+    MassCancelled,
+    Noted,
+    Rejected,
+    Report,
+    Repriced,
+)
 from gateway.codec.formats import price_text
 from gateway.codec.message import Fields, clean
+from gateway.ports import Host
 from gateway.session.session import Session, reverse_route
 from gateway.trading import echo
 from gateway.trading.executions import STATUSES, Executions, side_text, text_field
@@ -16,6 +24,7 @@ from gateway.trading.executions import STATUSES, Executions, side_text, text_fie
 OTHER: Final = 0
 UNKNOWN_SECURITY: Final = 2
 UNSUPPORTED_TYPE: Final = 3
+FIELD_MISSING: Final = 5
 
 _SMALL_AUCTION: Final = 50  # contracts
 _LARGE_AUCTION: Final = 500
@@ -23,7 +32,8 @@ _LARGE_AUCTION: Final = 500
 
 @final
 class Reporter:
-    def __init__(self, sessions: dict[str, Session]) -> None:
+    def __init__(self, host: Host, sessions: dict[str, Session]) -> None:
+        self._host = host
         self.executions = Executions()
         self.request: Fields = {}  # the message being acted on, which answers refer to
         self._sessions = sessions
@@ -53,12 +63,14 @@ class Reporter:
         if session is None or session.version is None or not event.client_id:
             return
         code = event.reason.code
-        why = {"TOO_LATE": 0, "UNKNOWN_ORDER": 1}.get(code, 2)
+        why = (
+            0 if code == "TOO_LATE" else 1 if code == "UNKNOWN_ORDER" and not event.order_id else 2
+        )
         if code == "DUPLICATE_ID" and session.version.level > 42:
             why = 6
         body = (
             f"37={event.order_id or 'NONE'}\x0111={clean(event.client_id)}\x01"
-            f"41={clean(event.original_id)}\x0139={STATUSES[event.status]}\x01"
+            f"41={clean(event.original_id) or 'NONE'}\x0139={STATUSES[event.status]}\x01"
             f"60={self.executions.stamp(event.time)}\x01434={2 if event.replacing else 1}\x01"
             f"102={why}\x01{text_field(event.reason)}"
         )
@@ -77,7 +89,7 @@ class Reporter:
             return
         scope = self.request[530]
         body = f"11={self.request[11]}\x0137={event.exec_id or 'NONE'}\x01530={scope}\x01"
-        if session.version.level == 50:
+        if session.version.level > 50:
             body += f"1369={event.exec_id}\x01"
         if reason is None:
             body += f"531={scope}\x01533={event.count}\x01"
@@ -128,10 +140,17 @@ class Reporter:
         custom = settings.custom_tags
         version = session.version
         if version is not None:
-            session.send("8", self.executions.report(report, back, version.level, custom), route)
+            session.send("8", self._body(report, back, version.level, custom), route)
         else:
-            older = self.executions.report(report, back, 42, custom)
-            session.send_either("8", older, self.executions.report(report, back, 44, custom), route)
+            older = self._body(report, back, 42, custom)
+            session.send_either("8", older, self._body(report, back, 44, custom), route)
+
+    def _body(self, report: Report, back: list[str], level: int, custom: bool) -> str:
+        if isinstance(report, Rejected):
+            first = self._host.view.order(report.order.session, report.order.client_id)
+            if first is not None and first.order_id:
+                return self.executions.duplicate(report, first, level, custom)
+        return self.executions.report(report, back, level, custom)
 
     def _copiers_of(self, name: str) -> list[Session]:
         copiers = self._copiers.get(name)

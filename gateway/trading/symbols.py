@@ -10,21 +10,19 @@ from gateway.tables.names import label
 from gateway.trading.echo import expiry_of
 from gateway.trading.values import Unfit, contradiction, price
 
-TAGS = (65, 167, 200, 201, 202, 205, 541)
+TAGS = (48, 65, 167, 200, 201, 202, 205, 461, 541)
+_SEPARATORS = "./-"
+_RIGHTS = {"OC": "1", "OP": "0"}  # by the start of a CFICode
 
 
 def find_instrument(view: MarketView, fields: Fields) -> Instrument:
     """By its symbol, its OCC name, or its underlying with the standard option fields."""
-    name = fields.get(55, "")
     security_type = fields.get(167, "")
-    if 65 in fields:
-        raise Unfit("UNSUPPORTED", f"{label(65)} is not offered: put the whole symbol in 55")
     if security_type not in ("", "OPT", "CS", "PS"):
         raise Unfit("UNSUPPORTED", f"{label(167)} {security_type} is not offered: only CS and OPT")
-    named = view.instrument(name)
-    if named is None:
-        raise Unfit("UNKNOWN_SYMBOL", f"{quoted(name)} is not listed")
-    expiry, right, strike = expiry_of(fields), fields.get(201, ""), price(fields, 202)
+    named = _named(view, fields)
+    name, expiry, strike = named.symbol, expiry_of(fields), price(fields, 202)
+    right = fields.get(201) or _RIGHTS.get(fields.get(461, "")[:2], "")
     day = fields.get(205, "").zfill(2)
     if not expiry.startswith(fields.get(200, "")) or (205 in fields and expiry[6:] != day):
         raise contradiction("the expiry's fields (541, 200 and 205) do not make one date")
@@ -50,3 +48,15 @@ def find_instrument(view: MarketView, fields: Fields) -> Instrument:
         what = "call" if right == "1" else "put"
         raise Unfit("UNKNOWN_SYMBOL", f"no {name} {what} at {fields[202]} expires on {date}")
     return series
+
+
+def _named(view: MarketView, fields: Fields) -> Instrument:
+    name, suffix = fields.get(55, "[N/A]"), fields.get(65)
+    if name == "[N/A]" and fields.get(22) == "8":  # an exchange's symbol
+        name = fields.get(48, name)
+    spellings = [name] if suffix is None else [name + mark + suffix for mark in _SEPARATORS]
+    for spelling in spellings:
+        named = view.instrument(spelling)
+        if named is not None:
+            return named
+    raise Unfit("UNKNOWN_SYMBOL", f"{quoted(spellings[0])} is not listed")

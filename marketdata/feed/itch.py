@@ -71,6 +71,23 @@ def encode(event: Event) -> bytes:
     return _state_message(event)
 
 
+def with_short_sale_states(events: list[Event]) -> list[Event]:
+    """ITCH gives every issue's state after its listing; the core names only restricted ones."""
+    for event in events:
+        if isinstance(event, Listed):
+            break
+    else:
+        return events
+    stated: list[Event] = []
+    for index, event in enumerate(events):
+        stated.append(event)
+        listed = index > 0 and isinstance(events[index - 1], Listed)
+        restricted = index + 1 < len(events) and isinstance(events[index + 1], ShortSalesRestricted)
+        if listed and not restricted and isinstance(event, TradingChanged):
+            stated.append(ShortSalesRestricted(event.time, event.locate, event.symbol, False, True))
+    return stated
+
+
 def end_of_messages(last_message: bytes) -> bytes:
     """The day's last message, stamped like the one before it."""
     return b"S\0\0" + last_message[3:11] + b"C"
@@ -130,7 +147,7 @@ def _state_message(event: Event) -> bytes:
     if isinstance(event, DayStarted):
         return _SYSTEM(b"S", 0, clock, b"O")
     if isinstance(event, ShortSalesRestricted):
-        action = b"2" if event.carried_over else b"1"
+        action = b"0" if event.lifted else b"2" if event.carried_over else b"1"
         return _SHORT_SALES(b"Y", event.locate, clock, _stock(event.symbol), action)
     if isinstance(event, MakerRegistered):
         # Not a primary market maker, in normal mode, and active or withdrawn.

@@ -128,6 +128,8 @@ def _state_fields(event: Event) -> _Fields:
     if isinstance(event, DayStarted):
         return {"type": "day"}
     if isinstance(event, ShortSalesRestricted):
+        if event.lifted:
+            return {"type": "short_sales_free", "symbol": event.symbol}
         return {
             "type": "short_sale_restriction", "symbol": event.symbol,
             "carried_over": event.carried_over,

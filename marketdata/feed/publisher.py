@@ -55,7 +55,7 @@ class Publisher:
             return
         self._settled = False
         json_lines = self._lines
-        for event in events:
+        for event in itch.with_short_sale_states(events):
             sequence = 0
             message = itch.encode(event)
             if message:
@@ -125,7 +125,7 @@ class Publisher:
         if self._image_at != session.released:
             self._image = [
                 event
-                for event in self._view().image()
+                for event in itch.with_short_sale_states(self._view().image())
                 if not isinstance(event, (NbboChanged, AuctionStarted))
             ]
             self._image_at = session.released

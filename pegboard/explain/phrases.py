@@ -30,6 +30,7 @@ _LABELS = {
     "auction_id": "response to auction",
     "maker_offset": "offset",
     "min_volume": "minimum volume",
+    "min_quantity": "minimum quantity",
     "min_contra": "least contra size",
     "max_contra": "most contra size",
     "reprice_at": "Reprice Percentage",

@@ -90,6 +90,8 @@ class Teller:
             self._unfollowed = event
         elif isinstance(event, TradingChanged) and live and event.reason:
             self._add(entry, event, "noted", f"trading is {event.trading}", event.reason)
+        elif isinstance(event, ShortSalesRestricted) and event.lifted:
+            self._restricted = False
         elif isinstance(event, ShortSalesRestricted) and self._order.side is Side.SHORT:
             self._follow_midpoint(entry)
             self._restricted = self._restated = True  # its every price is now reported

@@ -44,6 +44,7 @@ _ENDINGS: dict[type, Status] = {
     reports.Cancelled: Status.CANCELLED,
     reports.Expired: Status.EXPIRED,
     Filled: Status.FILLED,
+    reports.Replaced: Status.FILLED,
 }
 
 

@@ -49,6 +49,7 @@ TERMS: dict[str, Reader] = {
     "cancel_without_reference": yes_no,
     "quote_price": price,
     "min_volume": count,
+    "min_quantity": count,
     "min_contra": count,
     "max_contra": count,
     "discretion_size": count,

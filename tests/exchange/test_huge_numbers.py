@@ -43,7 +43,7 @@ def is_refused(request):
 @pytest.mark.parametrize("number", HUGE)
 def test_an_order_or_a_replace_with_one_is_refused(number):
     names = set(numbers_in(Terms)) - {"expires_at"}  # a time that far off just never comes
-    assert len(names) == 10
+    assert len(names) == 11
     changes = [(number, TEN, Terms()), (100, number, Terms())]
     changes += [(100, TEN, Terms(**{name: number})) for name in names]
     for kind in Kind:

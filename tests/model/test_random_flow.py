@@ -7,13 +7,13 @@ from exchange.messages.terms import Kind, Lifetime, Side
 from exchange.messages.wording import SENTENCES
 from model.agreement import Agreement
 from model.flow import play
-from model.invariants import Invariants
+from model.regulation import Regulation
 from model.trial import run, seeds
 
 
 @pytest.mark.parametrize("seed", seeds(12_000))
 def test_the_core_agrees_with_the_model_and_keeps_the_invariants(seed):
-    run(seed, Agreement, Invariants)
+    run(seed, Agreement, Regulation)
 
 
 def test_the_flow_trades_every_kind_of_order_and_meets_every_rule():
@@ -23,5 +23,5 @@ def test_the_flow_trades_every_kind_of_order_and_meets_every_rule():
     assert {order.lifetime for order in fills} == set(Lifetime)
     assert {order.side for order in fills} == set(Side)
     met = {event.reason.code for event in events if getattr(event, "reason", None)}
-    malformed = {"UNKNOWN_SYMBOL", "BAD_PRICE"}  # the scenarios have these
+    malformed = {"UNKNOWN_SYMBOL", "BAD_PRICE", "BAD_QUANTITY"}  # the scenarios have these
     assert {key.partition(".")[0] for key in SENTENCES} - met <= malformed

@@ -52,6 +52,9 @@ class Order:
         self.reports.append(report)
         if report.kind == "cancel_rejected":
             return
+        if report.kind == "rejected":  # for a reused id, the rest of it is about the first order
+            self.status = "rejected" if self.status == "pending" else self.status
+            return
         if report.kind == "replaced":
             self.client_id = report.client_id
         self.order_id = report.order_id

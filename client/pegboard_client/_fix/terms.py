@@ -39,6 +39,7 @@ class Terms(TypedDict, total=False):
     cancel_without_reference: bool
     quote_price: Number
     min_volume: int
+    min_quantity: int
     min_contra: int
     max_contra: int
     discretion_size: int
@@ -71,6 +72,7 @@ _CHOICES = {
 _NUMBERS = {
     "stop_price": 99, "show": 111, "discretion": 9622, "offset": 211, "maker_offset": 7710,
     "reprice_at": 7711, "quote_price": 7701, "min_volume": 7702, "min_contra": 7703,
+    "min_quantity": 110,
     "max_contra": 7704, "discretion_size": 7705, "strike": 202, "not_worse_than": 9044,
 }  # fmt: skip
 _FLAGS = {

@@ -109,6 +109,7 @@ class Ticket(Table):
     cancel_without_reference: bool = False
     quote_price: Price | None = None
     min_volume: Count | None = None
+    min_quantity: Count | None = None
     min_contra: Count | None = None
     max_contra: Count | None = None
     discretion_size: Count | None = None

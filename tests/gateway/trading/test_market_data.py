@@ -99,7 +99,7 @@ def test_trades_alone_and_a_broken_one(venue, trader, watcher):
     trader.order("11=b|54=2")
     venue.submit(Bust(1))
     assert_messages(watcher.read(), "279=0|269=2|278=1|270=10.01|271=100", "279=2|278=1")
-    assert_messages(request(watcher, "263=0|264=1", "2", request_id="2"), "269=2|270=10.01")
+    assert_messages(request(watcher, "263=0|264=1", "2", request_id="2"), "268=0")
 
 
 def test_a_new_day_empties_the_book(venue, trader, watcher):

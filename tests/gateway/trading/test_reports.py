@@ -92,7 +92,7 @@ def test_refused_cancels_and_replaces(version, a):
 
 def test_rejection_reasons(venue, version, a):
     a.order()
-    assert_messages(a.order("44=10.02"), "150=8|103=6|37=NONE")
+    assert_messages(a.order("44=10.02"), "150=8|103=6|37=1|39=0|44=10.01")
     assert venue.view.order("A", "a").price == 100_100
     assert_messages(a.order("11=b|55=NOPE"), "103=1|55=NOPE")
     assert_messages(a.order("11=c|38=0"), f"103={either(version, '0', '13')}")
@@ -159,7 +159,8 @@ def test_a_broken_trade(venue, version, a, b):
     b.order("54=2")
     [fill] = a.read()
     venue.submit(Bust(1))
-    assert_messages(a.read(), f"{either(version, '20=1', '150=H')}|19={fill[17]}|14=0|32=100|39=0")
+    broken = f"{either(version, '20=1', '150=H')}|19={fill[17]}|38=300|14=0|32=100|39=0"
+    assert_messages(a.read(), broken, "150=D|378=5|38=200|151=200")
 
 
 def test_the_quoter_s_orders_are_reported_like_the_firm_s_own(venue, a):

@@ -72,7 +72,7 @@ buy b 100 @ 10.00
 sell s 40 @ 10.00
 expect fill s 40 @ 10.00 with=b
 replace b @ 10.01
-replace b 40
+replace b @ 10.015
 expect refused b
 buy b 1 @ 9.00
 expect rejected b
@@ -297,16 +297,17 @@ def test_the_price_test_holds_a_short_mdos_discretion_only_once_it_applies():
         buy e 100 @ 10.09 e_quote quote_price=10.06 by=F
         quote 10.00 x 10.10
         cancel e
+        quote 10.10 x 10.10
     """
     steps = story(text, "m")["steps"]
     assert [step["summary"] for step in steps] == [
         "accepted at 10.08", "discretion to 10.04", "short sales are now restricted",
-        "priced at 10.20", "discretion to 10.10",
-        "priced at 10.10", "discretion to 10.07",
-        "discretion to 10.05",
+        "priced at 10.20", "discretion to 10.10", "discretion to 10.13",
+        "priced at 10.10", "discretion to 10.08", "discretion to 10.05",
+        "no discretion",
     ]  # fmt: skip
     held = [step["summary"] for step in steps if "short sale" in (step["reason"] or "")]
-    assert held == ["discretion to 10.07"]
+    assert held == ["no discretion"]
 
 
 @pytest.mark.parametrize("seed", [*range(8), 34, 45])

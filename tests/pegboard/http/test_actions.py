@@ -144,5 +144,5 @@ async def test_a_bust_reaches_fix_and_the_feed(api):
         await client.sync()
         await feed.sync()
     assert (order.reports[-1].kind, order.filled) == ("busted", 0)
-    assert heard[-1].type == "B"
+    assert [each.type for each in heard[-2:]] == ["B", "Y"]  # it had restricted short sales
     assert await api.get("/api/trades") == []

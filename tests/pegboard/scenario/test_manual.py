@@ -17,7 +17,8 @@ def test_table_of_reason_codes():
     listed = re.findall(
         r"^\| `([A-Z_]+)` \|", (DOCS / "rules/reasons.md").read_text(), re.MULTILINE
     )
-    gateway = "".join(path.read_text() for path in (ROOT / "gateway").rglob("*.py"))
+    paths = [*(ROOT / "gateway").rglob("*.py"), ROOT / "pegboard/explain/teller.py"]
+    gateway = "".join(path.read_text() for path in paths)
     own = re.findall(r'(?:Unfit|Reason)\(\s*"([A-Z_]+)', gateway)
     assert sorted(listed) == sorted({key.partition(".")[0] for key in SENTENCES} | set(own))
 

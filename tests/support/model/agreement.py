@@ -1,5 +1,6 @@
 """Runs the reference model beside the core, and requires the same outcome of every command."""
 
+from collections import Counter
 from itertools import takewhile
 from operator import eq
 from zlib import crc32
@@ -60,6 +61,8 @@ class Agreement:
     def __init__(self, exchange):
         self.view = Inspector(exchange)
         self.model = Venue()
+        self.volumes = Counter()
+        self.shares = {}  # by match id: the numbers of its shares among its symbol's
 
     def check(self, time, command, events):
         refusals = [each.reason for each in events if isinstance(each, (Rejected, CancelRejected))]
@@ -73,12 +76,24 @@ class Agreement:
         if isinstance(command, c.Bust):
             for fill in [each.fill for each in events if isinstance(each, Busted)]:
                 self.model.access.bust(name_of(fill.order), fill.last_quantity, fill.last_price)
+            if fill.match_id in self.shares:
+                self.model.listings[fill.order.symbol].break_shares(self.shares[fill.match_id])
+                self.model.settle()
+        for event in events:
+            if isinstance(event, Filled) and event.order.side is Side.BUY and event.match_id:
+                self.number_shares(event)
         for symbol, listing in self.model.listings.items():
             trades, listing.trades = merged(listing.trades), []
             same("trades", trades_in(events, symbol), trades)
             self.check_book(symbol, listing)
         if now_and_then(time):
             self.check_totals()
+
+    def number_shares(self, fill):
+        if not (fill.reason and fill.reason.code == "TAPE_FILL"):
+            start = self.volumes[fill.order.symbol]
+            self.volumes[fill.order.symbol] = end = start + fill.last_quantity
+            self.shares[fill.match_id] = set(range(start, end))
 
     def check_totals(self):
         """An error in these lasts all day, and they are slow to add up."""
@@ -113,4 +128,5 @@ class Agreement:
                 reaches = [reach_of(listing, picture, each, each.rank) for each in model]
                 same("discretion", [each.reach for each in core], reaches)
         same("NBBO", (book.nbbo.bid, book.nbbo.ask), (listing.national(1), listing.national(-1)))
+        same("prior close", book.prior_close, listing.prior_close)
         same("last sale", book.last_sale, listing.last_sale)

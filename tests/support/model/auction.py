@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from exchange.messages.terms import Kind
+from exchange.messages.terms import Kind, SelfTrade
 from exchange.messages.units import CENT, SECOND
 from model.listing import Order, Picture, best, reaches, tightest
 from model.matching import trade
@@ -113,6 +113,8 @@ def end(listing):
     auction, rules = listing.auction, listing.clock.rules
     agency, contra, sign = auction.agency, auction.contra, auction.agency.sign
     rivals = responses(listing) + [each for each in listing.side(-sign) if each.kind is Kind.LIMIT]
+    forbids = [each for each in rivals if each.terms.self_trade is not SelfTrade.ALLOW]
+    rivals = [each for each in rivals if each.firm != agency.firm or each not in forbids]
     offers = [
         Offer(each, each.firm, each.terms.capacity, each.rank or each.limit, each.leaves)
         for each in sorted(rivals, key=lambda each: each.time)

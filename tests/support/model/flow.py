@@ -66,14 +66,9 @@ class Flow:
             for name, weight in ACTIONS.items()
             if name in ALWAYS or random.random() < (0.35 if name in ("option", "cross") else 0.7)
         }
-        price = random.choice([10 * DOLLAR] * 4 + [DOLLAR, DOLLAR, DOLLAR // 2, 2 * DOLLAR])
-        if random.random() < 0.08:
-            price = random.choice([4, MAX_PRICE - 4 * CENT])  # the ends of the range
-        width = random.choice([0, 0, 0, 2, 4]) * (CENT if price >= DOLLAR else 1)
-        close = random.choice([price, price, 0, price * 111 // 100, price * 12 // 10])
-        tier, lot = random.choice([1, 1, 2]), random.choice([100] * 9 + [50])
-        stock = Instrument("XYZ", tier, min(close, MAX_PRICE), lot, width)
-        self.stock = Walk(stock, price)
+        self.stocks = [self.new_stock(symbol) for symbol in ("XYZ", "ABC", "DEF")]
+        del self.stocks[random.choice([1, 1, 2, 3]) :]
+        self.stock = self.stocks[0]  # the one that the next commands are about
         series = Instrument(
             "XYZC10", underlying="XYZ", expiry="2012-08-18", strike=10 * DOLLAR,
             penny=random.random() < 0.7,
@@ -90,11 +85,22 @@ class Flow:
         self.stopped = set()
         self.killed = set()
 
+    def new_stock(self, symbol):
+        random = self.random
+        price = random.choice([10 * DOLLAR] * 4 + [DOLLAR, DOLLAR, DOLLAR // 2, 2 * DOLLAR])
+        if random.random() < 0.08:
+            price = random.choice([4, MAX_PRICE - 4 * CENT])  # the ends of the range
+        width = random.choice([0, 0, 0, 2, 4]) * (CENT if price >= DOLLAR else 1)
+        close = random.choice([price, price, 0, price * 111 // 100, price * 12 // 10])
+        tier, lot = random.choice([1, 1, 2]), random.choice([100] * 9 + [50])
+        stock = Instrument(symbol, tier, min(close, MAX_PRICE), lot, width)
+        return Walk(stock, price)
+
     def rules(self):
         """Some seeds shrink the percentages, so that a move of a few ticks reaches them."""
         random = self.random
         numbers = {
-            "tape_fills": random.choice([TapeFills.OFF] * 6 + list(TapeFills)),
+            "tape_fills": random.choice([TapeFills.OFF] * 2 + list(TapeFills)),
             "trading_pauses": random.random() < 0.7,
             "pause_length": random.choice([SECOND, 5 * MINUTE]),
             "slow_length": random.choice([SECOND, 10 * SECOND]),
@@ -111,7 +117,7 @@ class Flow:
 
     def commands(self, count):
         yield self.time, c.SetRules(self.rules())
-        for walk in (self.stock, self.series):
+        for walk in (*self.stocks, self.series):
             yield self.time, c.ListInstrument(walk.instrument)
         for participant in PARTICIPANTS:
             yield self.time, c.Register(participant)
@@ -141,6 +147,8 @@ class Flow:
 
     def next_command(self):
         random = self.random
+        if random.random() < 0.05:
+            self.stock = random.choice(self.stocks)
         hour = self.time % DAY // HOUR
         if (hour >= 16 and random.random() < 0.04) or (hour >= 17 and random.random() < 0.3):
             return self.new_day()
@@ -191,11 +199,13 @@ class Flow:
 
     def sale(self):
         price = self.stock.away(self.random.randint(-4, 4)) + self.random.choice([0] * 9 + [50])
-        return c.Sale("XYZ", price, self.random.choice([50, 100, 300]))
+        conditions = [self.random.random() < odds for odds in (0.9, 0.1, 0.9)]
+        return c.Sale(self.stock.symbol, price, self.random.choice([50, 100, 300]), *conditions)
 
     def jump(self):
         self.stock.jump(self.random.choice([0, 0, 0, -11, -10, -5, -2, 2, 5, 10, -31]))
-        return c.Sale("XYZ", self.stock.price, 100) if self.random.random() < 0.5 else self.quote()
+        sale = c.Sale(self.stock.symbol, self.stock.price, 100)
+        return sale if self.random.random() < 0.5 else self.quote()
 
     def target(self):
         """Mostly a live order, and sometimes one that has just finished."""
@@ -232,7 +242,8 @@ class Flow:
             new = self.maker.option_order(self.series, self.time, buy, old.session)
         elif old.kind is not Kind.QUOTER:
             kind = old.kind if random.random() < 0.9 else random.choice([Kind.LIMIT, Kind.MARKET])
-            new = self.maker.stock_order(self.stock, self.time, buy, kind, old.session)
+            walk = next(each for each in self.stocks if each.symbol == old.symbol)
+            new = self.maker.stock_order(walk, self.time, buy, kind, old.session)
         return c.Replace(old.client_id, new)
 
     def mass_cancel(self):
@@ -268,11 +279,11 @@ class Flow:
         return c.SetRules(self.rules())
 
     def halt(self):
-        return c.Halt(self.random.choice(["XYZ", "XYZ", "XYZC10"]))
+        return c.Halt(self.random.choice([self.stock.symbol] * 2 + ["XYZC10"]))
 
     def quoter(self):
         firm = self.random.choice(["MMKA", "MMKB"])
-        return c.SwitchQuoter(firm, "XYZ", self.random.random() < 0.7)
+        return c.SwitchQuoter(firm, self.stock.symbol, self.random.random() < 0.7)
 
     def limits(self):
         random = self.random
@@ -289,7 +300,7 @@ class Flow:
         return c.KillSwitch(min(self.killed), True)
 
     def clear_slow(self):
-        return c.ClearSlow("XYZ")
+        return c.ClearSlow(self.stock.symbol)
 
     def bust(self):
         return c.Bust(self.random.choice(self.matches)) if self.matches else self.order()

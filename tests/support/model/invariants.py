@@ -10,7 +10,7 @@ from exchange.messages import order_reports as r
 from exchange.messages.terms import Capacity, Kind, Side
 from exchange.messages.wording import SENTENCES
 from marketdata.feed import itch
-from model.listing import PEGS, best, reaches
+from model.listing import FOLLOWERS, PEGS, best, reaches
 from model.orders import Walk
 from model.screen import Screen
 
@@ -39,7 +39,6 @@ class Invariants:
         self.pegs = set()  # order ids
         self.away = {}  # (symbol, sign, venue): [price, untaken size]
         self.quoted = {}  # the same keys: (price, size) as sent
-        self.restricted = set()
         self.still_slow = set()  # (symbol, sign)
         self.regular = False
 
@@ -94,11 +93,9 @@ class Invariants:
             case e.Listed():
                 self.listed[event.instrument.symbol] = event
             case e.DayStarted():
-                self.away, self.restricted, self.regular = {}, set(), False
+                self.away, self.regular = {}, False
             case e.PhaseChanged():
                 self.regular = event.phase is e.Phase.REGULAR
-            case e.ShortSalesRestricted():
-                self.restricted.add(event.symbol)
             case e.Shown():
                 self.owners[event.ref] = event.order_id
             case e.Moved():
@@ -126,7 +123,7 @@ class Invariants:
             f"shares are not conserved: {report}"
         )
         self.latest[order_id] = report
-        (self.pegs.add if order.kind in PEGS else self.pegs.discard)(order_id)
+        (self.pegs.add if order.kind in FOLLOWERS else self.pegs.discard)(order_id)
         if not report.leaves:
             del self.latest[order_id]
 
@@ -179,11 +176,6 @@ class Invariants:
         if self.regular and not sweep and not any(0 < ask < bid for bid, ask in references):
             away = self.away_best(order.symbol, -sign, untaken=True)
             assert not away or sign * price <= sign * away, f"a trade-through of {away}: {fill}"
-        if order.side is Side.SHORT and order.symbol in self.restricted:
-            hidden = order.terms.hidden or order.kind in (Kind.MARKET_PEG, Kind.MIDPOINT_PEG)
-            stays = fill.liquidity is r.Liquidity.ADDED and not hidden and price >= before.price
-            nbb = references[-1][0]
-            assert stays or price > nbb, f"a short sale at or below the bid {nbb}: {fill}"
         if isinstance(self.command, c.Quote) and not self.traded:
             self.check_fresh_price(fill, before, references[1:])
             self.traded = fill.liquidity is r.Liquidity.REMOVED

@@ -10,13 +10,14 @@ from itertools import count
 from math import ceil, floor
 
 from exchange.messages.commands import NewOrder
-from exchange.messages.terms import Capacity, Kind, Side
+from exchange.messages.terms import Capacity, Kind, Routing, Side
 from exchange.messages.units import CENT, DAY, DOLLAR, HOUR, MINUTE, WHOLE
 
 PEGS = {
     Kind.PRIMARY_PEG, Kind.MARKET_PEG, Kind.MIDPOINT_PEG, Kind.MDO, Kind.MAKER_PEG,
     Kind.PEGGING_QUOTE, Kind.QUOTER,
 }  # fmt: skip
+FOLLOWERS = PEGS - {Kind.PEGGING_QUOTE}  # what the reference leaves out
 STOPS = {Kind.STOP: Kind.MARKET, Kind.STOP_LIMIT: Kind.LIMIT}
 OPENS, REGULAR, NARROW, CLOSES = 8 * HOUR, 570 * MINUTE, 585 * MINUTE, 17 * HOUR
 
@@ -53,7 +54,10 @@ class Order:
     shown: int = 0
     discretion_used: int = 0
     elected: bool = False  # a stop whose price has printed
-    requeues: bool = False  # a short midpoint peg, when the restriction starts
+    grouped: bool = False  # a midpoint peg that moves with the others
+    shown_at_bid: bool = False  # it was not above the bid when it was displayed
+    emptied: int = 0  # when its displayed size ran out
+    held: bool = False  # since then, its reserve stands at a price that is not its own
     expires: int = 0
     value: int = 0  # of one share, for exposure
     ahead: int | None = None  # away size before it in the queue, for fills from the tape
@@ -83,6 +87,14 @@ class Order:
         return self.terms.hidden or self.kind in (Kind.MARKET_PEG, Kind.MIDPOINT_PEG)
 
     @property
+    def posts(self):
+        return self.terms.routing is Routing.POST_ONLY
+
+    @property
+    def minimum(self):
+        return min(self.terms.min_quantity, self.leaves)
+
+    @property
     def customer(self):
         return self.terms.capacity is Capacity.CUSTOMER
 
@@ -92,6 +104,17 @@ class Order:
 
     def lift(self):
         self.rank = self.display = self.shown = 0
+
+
+@dataclass
+class Sold:
+    """`shares` numbers those of a trade here, so that part of it can be broken."""
+
+    time: int
+    price: int
+    regular: bool
+    shares: set | None
+    compared: bool = False
 
 
 def name_of(request):
@@ -124,8 +147,10 @@ class Listing:
     def __init__(self, instrument, clock, underlying):
         self.instrument, self.clock, self.underlying = instrument, clock, underlying
         self.lot = 1 if underlying else instrument.round_lot
-        self.last_sale = 0
-        self.prior_close = self.closing_sale = instrument.prior_close
+        self.prior_close = instrument.prior_close
+        self.sales = []  # today's, after the last of an earlier day
+        self.volume = 0
+        self.carried_over = False
         self.halted = False
         self.restricted_days = 0
         self.switched_on = {}  # the quoter's firms, each with its session
@@ -138,7 +163,7 @@ class Listing:
         self.todays_orders = []
         self.away = {}  # (venue, sign): (price, size)
         self.taken = {}  # (venue, sign): size
-        self.sales = []  # (time, price)
+        self.stop_comparing()
         self.unchecked = []
         self.duties = {}  # firm: [(since, state)]
         self.slow = {}  # sign: until
@@ -146,15 +171,36 @@ class Listing:
         self.auction = None
 
     def next_date(self):
-        self.prior_close = self.closing_sale
+        self.prior_close = next((s.price for s in self.sales[::-1] if s.regular), self.prior_close)
+        self.sales = [Sold(0, self.last_sale, False, None)]
         self.restricted_days = max(0, self.restricted_days - 1)
+        self.carried_over = self.restricted_days > 0
+
+    @property
+    def last_sale(self):
+        return self.sales[-1].price if self.sales else 0
+
+    def stop_comparing(self):
+        for sold in self.sales:
+            sold.compared = False
+
+    def restricts(self, sold):
+        floor = self.prior_close * (1 - share(self.clock.rules.short_sale_drop))
+        return sold.regular and sold.price <= floor and not self.underlying
+
+    def break_shares(self, shares):
+        for sold in self.sales:
+            sold.shares = sold.shares and sold.shares - shares
+        self.sales = [sold for sold in self.sales if sold.shares != set()]
+        if not any(map(self.restricts, self.sales)):
+            self.restricted_days = int(self.carried_over)
 
     def trial(self):
         """A copy to try an order on."""
         other = copy(self)
         other.orders = [copy(order) for order in self.orders]
         other.taken, other.slow = dict(self.taken), dict(self.slow)
-        other.trades, other.unchecked = [], []
+        other.trades, other.unchecked, other.sales = [], [], list(self.sales)
         return other
 
     @property
@@ -231,11 +277,14 @@ class Picture:
     """The best prices at one moment: when an order arrives, or a repricing round begins."""
 
     def __init__(self, listing):
-        self.reference = {sign: listing.national(sign, PEGS) for sign in (1, -1)}
-        bid, ask = self.reference[1], self.reference[-1]
-        self.crossed = bool(ask) and bid > ask
-        self.midpoint = {1: 0, -1: 0}
-        if bid and ask and not self.crossed:
-            self.midpoint = {1: floor(Fraction(bid + ask, 2)), -1: ceil(Fraction(bid + ask, 2))}
+        self.base = {sign: listing.national(sign, PEGS) for sign in (1, -1)}
+        self.crossed = bool(self.base[-1]) and self.base[1] > self.base[-1]
+        self.refer_to({sign: listing.national(sign, FOLLOWERS) for sign in (1, -1)})
         self.nbb = listing.national(1) if listing.restricted_days else 0
         self.last_sale = listing.last_sale
+
+    def refer_to(self, reference):
+        self.reference, self.midpoint = reference, {1: 0, -1: 0}
+        bid, ask = reference[1], reference[-1]
+        if 0 < bid <= ask:
+            self.midpoint = {1: floor(Fraction(bid + ask, 2)), -1: ceil(Fraction(bid + ask, 2))}

@@ -4,9 +4,9 @@ from copy import copy
 
 from exchange.messages.terms import Kind, Lifetime, Routing, SelfTrade
 from exchange.messages.units import MAX_PRICE
-from model.listing import STOPS, reaches, stamp, tightest
+from model.listing import PEGS, STOPS, Sold, reaches, stamp, tightest
 from model.pixl import pro_rata
-from model.pricing import reach_of, short_sale_price
+from model.pricing import reach_of, reserve_price, short_sale_price
 
 
 def fill(listing, order, quantity, price, taking):
@@ -14,6 +14,8 @@ def fill(listing, order, quantity, price, taking):
     order.filled += quantity
     order.notional += quantity * price
     order.shown = min(order.shown, order.leaves) if taking else max(0, order.shown - quantity)
+    if not order.shown and not order.emptied:
+        order.emptied = stamp()
     if not order.leaves:
         listing.remove(order)
 
@@ -23,7 +25,8 @@ def trade(listing, taker, resting, quantity, price):
     listing.trades.append((buyer.name, seller.name, quantity, price))
     fill(listing, taker, quantity, price, True)
     fill(listing, resting, quantity, price, False)
-    record_sale(listing, price)
+    listing.volume += quantity
+    record_sale(listing, price, set(range(listing.volume - quantity, listing.volume)))
 
 
 def fill_elsewhere(listing, order, where, quantity, price):
@@ -31,35 +34,43 @@ def fill_elsewhere(listing, order, where, quantity, price):
     fill(listing, order, quantity, price, False)
 
 
-def record_sale(listing, price):
-    listing.last_sale = price
-    listing.unchecked.append(price)
+def record_sale(listing, price, shares=None):
+    listing.sales.append(Sold(listing.clock.now, price, listing.clock.regular, shares))
+    listing.unchecked.append(listing.sales[-1])
     if listing.clock.regular:
-        listing.closing_sale = price
         for order in listing.orders:
             if order.kind in STOPS and not listing.stopped:
                 order.elected |= reaches(order.sign, price, order.terms.stop_price)
 
 
-def show(listing, order):
+def show(listing, order, kept=0):
     """The order takes its place, behind what other venues show there, if that is known."""
-    order.shown = order.full_display
+    order.shown, order.emptied = min(kept, order.leaves) or order.full_display, 0
+    if not kept:
+        order.shown_at_bid = order.display <= listing.away_best(1)
     size = listing.away_size(order.sign, order.rank)
     unseen = not size and reaches(order.sign, listing.away_best(order.sign), order.rank)
     order.ahead = None if unseen else size
-    if order.kind is Kind.MIDPOINT_PEG and not listing.is_restricted(order):
+    if order.grouped:
         order.ahead = 0
 
 
-def refill(listing):
-    for order in sorted(listing.orders, key=lambda each: each.time):
+def refill(listing, picture):
+    for order in sorted(listing.orders, key=lambda each: each.emptied):
         if order.display and not order.shown:
-            order.time = stamp()
+            sign, away = order.sign, listing.away_best(-order.sign)
+            order.rank = display = reserve_price(listing, picture, order)
+            if order.kind not in PEGS:
+                display = display and tightest(sign, display, order.display)
+                display = listing.behind(sign, away) if reaches(sign, display, away) else display
+            order.display, order.held, order.time = display, False, stamp()
             show(listing, order)
+            if not 0 < display <= MAX_PRICE:
+                listing.remove(order)
 
 
 def priority(order):
-    return -order.sign * order.rank, not order.shown, order.time
+    return -order.sign * order.rank, not order.shown, order.held, order.time
 
 
 def queue(listing, sign):
@@ -90,8 +101,9 @@ class Taker:
             entering
             and order.kind in (Kind.LIMIT, Kind.MARKET)
             and order.terms.routing in (Routing.DEFAULT, Routing.ROUTABLE)
-            and not self.sweeps
+            and not (self.sweeps or order.minimum)
         )
+        self.least = 0 if entering else order.minimum
         width = listing.instrument.replenishment_width
         self.point = width and picture.last_sale and max(1, picture.last_sale + sign * width)
 
@@ -109,6 +121,18 @@ class Taker:
 
     def would_fill(self):
         return self.tried().order.filled == self.order.quantity
+
+    def would_meet_minimum(self):
+        return self.tried().order.filled - self.order.filled >= self.order.minimum
+
+    def would_meet_any(self):
+        after = [each.leaves for each in self.tried().listing.orders]
+        return after != [each.leaves for each in self.listing.orders]
+
+    def qualifies_for(self, resting):
+        own = [each.rank for each in self.listing.side(self.sign) if not each.grouped]
+        crossed = any(reaches(self.sign, price, resting.rank + self.sign) for price in own)
+        return not resting.minimum or (self.order.leaves >= resting.minimum and not crossed)
 
     def would_take(self):
         resting = self.next_ranked()
@@ -129,7 +153,7 @@ class Taker:
                     key = (venue, -self.sign)
                     self.listing.taken[key] = self.listing.taken.get(key, 0) + quantity
                     fill_elsewhere(self.listing, self.order, venue, quantity, price)
-        refill(self.listing)
+        refill(self.listing, self.picture)
 
     def will_route(self):
         return self.routes and reaches(self.sign, self.price, self.listing.untaken_best(-self.sign))
@@ -139,7 +163,13 @@ class Taker:
 
     def next_ranked(self):
         listing, order, sign = self.listing, self.order, self.sign
+        for each in sorted(listing.side(-sign), key=priority):
+            if each.display and not each.shown and not each.held:
+                price = reserve_price(listing, self.picture, each)
+                if price != each.rank:
+                    each.rank, each.held, each.time = price, True, stamp()
         contra = queue(listing, -sign)
+        contra = [each for each in contra if self.qualifies_for(each) or self.past_point(each.rank)]
         if not contra or -sign in listing.slow:
             return None
         first = contra[0]
@@ -148,6 +178,8 @@ class Taker:
         if protected or self.will_route():
             bound = tightest(sign, bound, listing.untaken_best(-sign))
         if not reaches(sign, bound, first.rank):
+            return None
+        if first.leaves < min(self.least, order.leaves) and not self.past_point(first.rank):
             return None
         if reaches(sign, self.price, first.rank):
             return first
@@ -202,7 +234,8 @@ class Taker:
             price = self.listing.passive(self.sign, price)
         for resting in self.flexible_contras(price):
             quantity = min(order.leaves, resting.leaves, discretion_left(resting, order))
-            fits = quantity and self.fits_mdo(resting, order, price)
+            enough = quantity >= max(1, min(self.least, order.leaves))
+            fits = enough and self.fits_mdo(resting, order, price)
             if self.live and fits and not self.prevented(resting):
                 resting.discretion_used += quantity
                 trade(self.listing, order, resting, quantity, price)
@@ -226,8 +259,12 @@ class Taker:
     def prevented(self, resting):
         """Apply self-trade prevention, if it is called for."""
         order, mode = self.order, self.order.terms.self_trade
+        mode = resting.terms.self_trade if mode is SelfTrade.ALLOW else mode
         if mode is SelfTrade.ALLOW or order.firm != resting.firm:
             return False
+        newest, oldest = order, resting
+        if order.rank and order.entered < resting.entered:  # it is only using its discretion
+            newest, oldest = resting, order
         if mode is SelfTrade.DECREMENT:
             smaller = min(order.leaves, resting.leaves)
             for each in (order, resting):
@@ -238,9 +275,9 @@ class Taker:
                     each.shown = min(each.shown, each.leaves)
             return True
         if mode is not SelfTrade.CANCEL_NEWEST:
-            self.listing.remove(resting)
+            self.listing.remove(oldest)
         if mode is not SelfTrade.CANCEL_OLDEST:
-            self.listing.remove(order)
+            self.listing.remove(newest)
         return True
 
 

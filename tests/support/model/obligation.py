@@ -3,13 +3,13 @@
 from fractions import Fraction
 from itertools import pairwise
 
-from model.listing import PEGS, share
+from model.listing import FOLLOWERS, share
 from model.pricing import percentages
 
 
 def is_quoting(listing, firm, sign):
     lots = [each for each in listing.side(sign) if each.firm == firm and each.shown >= listing.lot]
-    base = lots and (listing.national(sign, PEGS) or listing.last_sale)
+    base = lots and (listing.national(sign, FOLLOWERS) or listing.last_sale)
     if not base:
         return bool(lots)
     _, defined = percentages(listing, base)

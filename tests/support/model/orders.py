@@ -23,9 +23,10 @@ KINDS = {
     Kind.MARKET_PEG: 2, Kind.MIDPOINT_PEG: 2, Kind.MDO: 3, Kind.MAKER_PEG: 2,
     Kind.PEGGING_QUOTE: 3,
 }  # fmt: skip
+POSTING_PEGS = (Kind.PRIMARY_PEG, Kind.MARKET_PEG, Kind.MIDPOINT_PEG, Kind.MAKER_PEG)
 TERMS = [
     "hidden", "reserve", "discretion", "routing", "cancel_on_lock", "sweep", "self_trade",
-    "short", "lifetime", "odd_lots", "faults",
+    "short", "lifetime", "odd_lots", "minimum", "faults",
 ]  # fmt: skip
 
 
@@ -206,6 +207,8 @@ class OrderMaker:
             terms["routing"] = random.choice([Routing.BOOK_ONLY] * 2 + [Routing.POST_ONLY])
         elif kind is Kind.MARKET and self.wants("routing"):
             terms["routing"] = Routing.BOOK_ONLY
+        elif kind in POSTING_PEGS and self.wants("routing"):
+            terms["routing"] = Routing.POST_ONLY
         posts = terms.get("routing") is Routing.POST_ONLY
         if posts:
             terms.pop("discretion", None)
@@ -217,6 +220,10 @@ class OrderMaker:
         if kind is Kind.LIMIT:
             terms["cancel_on_lock"] = not terms.get("hidden") and self.wants("cancel_on_lock")
             terms["sweep"] = self.wants("sweep") and random.random() < 0.5
+        unseen = terms.get("hidden") or kind in (Kind.MARKET, Kind.MARKET_PEG, Kind.MIDPOINT_PEG)
+        if (unseen or lifetime is Lifetime.IOC) and not posts and self.wants("minimum"):
+            terms["min_quantity"] = min(quantity, random.choice([100, 200, 300]))
+            terms.pop("discretion", None)
         if self.wants("self_trade"):
             terms["self_trade"] = random.choice(list(SelfTrade))
         whole = Terms(**terms)

@@ -2,14 +2,13 @@
 
 from collections import namedtuple
 from fractions import Fraction
-from itertools import combinations
 
 from exchange.messages.terms import Kind, Lifetime
 from exchange.messages.units import MAX_PRICE
-from model.listing import PEGS, best, reaches, share, tightest
+from model.listing import FOLLOWERS, PEGS, best, reaches, share, tightest
 
 # A shy order waits rather than meet anything on our book.
-Place = namedtuple("Place", "rank display shy cancel", defaults=(0, 0, False, False))
+Place = namedtuple("Place", "rank display shy cancel kept", defaults=(0, 0, False, False, False))
 WAIT = Place()
 CANCEL = Place(cancel=True)
 
@@ -35,8 +34,8 @@ def short_sale_price(listing, picture, order, price):
     if not listing.is_restricted(order) or not 0 < price <= picture.nbb:
         return price
     above = listing.behind(-1, picture.nbb)
-    if order.display:
-        return max(price, min(order.display, above))
+    if order.shown and price <= order.display and not order.shown_at_bid:
+        return min(order.display, above)
     return above
 
 
@@ -52,7 +51,7 @@ def limit_place(listing, picture, order):
     round_lot = order.shown >= listing.lot
     if order.display == away or (round_lot and reaches(sign, order.display, away)):
         kept = tightest(sign, order.display, limit)
-        return Place(kept, kept)
+        return Place(kept, kept, kept=True)
     if listing.is_restricted(order):
         above = listing.behind(sign, picture.nbb)
         return Place(above, above)
@@ -122,49 +121,102 @@ def blocked(listing, order, place, others=None):
     return careful and reaches(order.sign, place.rank, best(-order.sign, contra))
 
 
+def short_of(listing, order, place, others=None):
+    """A post-only order stays behind every contra order, and one with a minimum at the first."""
+    sign = order.sign
+    met = best(
+        -sign, [each.rank for each in listing.side(-sign) if others is None or each in others]
+    )
+    if place.shy or not (order.posts or order.minimum):
+        return place
+    if not met or not reaches(sign, place.rank, met if order.posts else met + sign):
+        return place
+    price = listing.behind(sign, met) if order.posts else listing.passive(sign, met)
+    if order.kind is Kind.MIDPOINT_PEG or not 0 < price <= MAX_PRICE:
+        return WAIT if order.kind in PEGS else CANCEL
+    return Place(price, place.display and tightest(sign, place.display, price))
+
+
+def moves(order, place):
+    return place.cancel or place[:2] != (order.rank, order.display)
+
+
+def size_at(order, place):
+    return order.full_display if moves(order, place) and not place.kept else order.shown
+
+
+def best_lot(listing, sign, places):
+    sizes = {}
+    for order, place in places.items():
+        if order.sign == sign and place.display:
+            sizes[place.display] = sizes.get(place.display, 0) + size_at(order, place)
+    return best(sign, [price for price, size in sizes.items() if size >= listing.lot])
+
+
 def add_e_quotes(listing, picture, places, movers):
     """Give each of `movers` a place, beside the other orders' new `places`."""
     if not movers:
         return places
-    staying = [each for each, place in places.items() if place[:2] == (each.rank, each.display)]
+    staying = [each for each, place in places.items() if not moves(each, place)]
 
     def taken(order, place):
-        moves = place[:2] != (order.rank, order.display)
-        return WAIT if moves and blocked(listing, order, place, staying) else place
+        if not moves(order, place):
+            return place
+        place = short_of(listing, order, place, staying)
+        return WAIT if blocked(listing, order, place, staying) else place
 
-    def choose(order, *prices, without=()):
-        contra = [place.display for other, place in real.items() if other.sign != order.sign]
-        obstacle = best(-order.sign, [*contra, *yielded[order], *prices])
-        lenders = [each for each in by_turn[: by_turn.index(order)] if each not in without]
-        counted = {each: found[each] for each in [*real, *lenders]}
-        return taken(order, e_quote_place(listing, picture, order, counted, obstacle))
+    def in_turn(found, yielding):
+        found = dict(found)
+        for age, order in enumerate(by_age):
+            lenders = [each for each in by_age if not each.terms.min_volume] + by_age[:age]
+            counted = real | {each: found[each] for each in lenders}
+            obstacle = best_lot(listing, -order.sign, real | found if yielding else real)
+            found[order] = taken(order, e_quote_place(listing, picture, order, counted, obstacle))
+        return found
 
     real = {order: taken(order, place) for order, place in places.items()}
-    by_turn = sorted(movers, key=lambda each: (each.terms.min_volume > 0, each.entered))
-    yielded = {order: [] for order in movers}  # contra e-Quotes' prices that it must not lock
+    by_age = sorted(movers, key=lambda each: each.entered)
+    found = {order: Place(order.rank, order.display) for order in by_age}
+    for order, place in in_turn(found, False).items():
+        if not reaches(order.sign, place.rank, order.rank):
+            found[order] = WAIT
     while True:
-        found = dict(real)
-        for order in by_turn:
-            found[order] = choose(order)
-        ranked = sorted(movers, key=lambda each: (found[each].rank != each.rank, each.entered))
-        pairs = [(one, other) for one, other in combinations(ranked, 2) if one.sign != other.sign]
-        locks = [(a, b) for a, b in pairs if reaches(a.sign, found[a].rank, found[b].rank)] or [
-            (winner, loser)  # these two are not at the price that they chose, which may lock
-            for pair in pairs
-            for winner, loser in (pair, pair[::-1])
-            if listing.is_restricted(loser) or found[loser] == WAIT
-            if choose(loser, found[winner].rank) != found[loser]
-        ]
-        if not locks:
+        before, found = found, in_turn(found, True)
+        if all(found[each].rank == before[each].rank for each in by_age):
             return found | places
-        # A price won with size lent by an e-Quote that ranks after the loser is not won yet.
-        winner, loser = next(
-            (winner, loser)
-            for winner, loser in locks
-            if (winner, loser) == locks[-1]
-            or choose(winner, without=ranked[ranked.index(loser) :]) == found[winner]
-        )
-        yielded[loser].append(found[winner].rank)
+
+
+def foresee(listing, picture):
+    """The reference counts an e-Quote that is stepping back where it is about to be."""
+    quotes = [each for each in listing.orders if each.kind is Kind.PEGGING_QUOTE]
+    if quotes:
+        others = {
+            each: place_of(listing, picture, each)
+            if each.grouped
+            else Place(each.rank, each.display)
+            for each in listing.orders
+            if each not in quotes and each.rank
+        }
+        places = add_e_quotes(listing, picture, others, quotes)
+        for order in quotes:
+            if not order.rank or reaches(order.sign, places[order].rank, order.rank):
+                places[order] = Place(order.rank, order.display)
+        counted = {order: place for order, place in places.items() if order.kind not in FOLLOWERS}
+        ours = {
+            sign: sign not in listing.slow and best_lot(listing, sign, counted) for sign in (1, -1)
+        }
+        picture.refer_to({sign: best(sign, [picture.base[sign], ours[sign]]) for sign in (1, -1)})
+
+
+def reserve_price(listing, picture, order):
+    """Undisplayed shares stop at the away quote, and a restricted short's above the bid."""
+    sign, price, away = order.sign, order.rank, listing.away_best(-order.sign)
+    if away and reaches(sign, price, away + sign):
+        exempt = picture.crossed and order.kind is Kind.PEGGING_QUOTE
+        price = price if exempt else listing.passive(sign, away)
+    if listing.is_restricted(order) and price <= picture.nbb:
+        return listing.behind(-1, picture.nbb)
+    return price
 
 
 def e_quote_place(listing, picture, order, places, obstacle):
@@ -172,9 +224,9 @@ def e_quote_place(listing, picture, order, places, obstacle):
     interest, pegged = [], []
     for other, place in places.items():
         if other.sign == sign and place.display:
-            moves = (place.rank, place.display) != (other.rank, other.display)
-            size = other.full_display if moves else other.shown
-            (pegged if other.kind in PEGS else interest).append((place.display, size))
+            (pegged if other.kind in PEGS else interest).append(
+                (place.display, size_at(other, place))
+            )
     if not picture.crossed:
         interest += [
             (listing.passive(sign, price), size)
@@ -189,7 +241,7 @@ def e_quote_place(listing, picture, order, places, obstacle):
         and not reaches(sign, price, obstacle)
         and sum(size for at, size in interest + pegged if at == price) >= terms.min_volume
     ]
-    nbb = picture.reference[sign]
+    nbb = picture.base[sign]
     if reaches(sign, nbb, terms.quote_price) and not picture.crossed:
         candidates = [price for price in candidates if reaches(sign, nbb, price)]
     joined = best(sign, candidates)

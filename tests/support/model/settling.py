@@ -3,7 +3,7 @@
 from copy import copy
 
 from exchange.messages.commands import NewOrder
-from exchange.messages.terms import Kind, Lifetime, Routing, Side
+from exchange.messages.terms import Kind, Lifetime, Side
 from model.listing import PEGS, STOPS, Order, Picture, reaches, share, stamp
 from model.matching import Taker, is_immediate, show
 from model.pricing import (
@@ -11,9 +11,12 @@ from model.pricing import (
     Place,
     add_e_quotes,
     blocked,
+    foresee,
     in_range,
+    moves,
     place_of,
     reach_of,
+    short_of,
     short_sale_price,
 )
 
@@ -30,6 +33,8 @@ def enter(listing, picture, order):
     """The order is in the list, but not yet on the book."""
     if order.kind in STOPS:
         return
+    alone = order.posts or order.minimum or listing.is_restricted(order)
+    order.grouped = order.kind is Kind.MIDPOINT_PEG and not alone
     if order.kind in PEGS:
         place = first_place(listing, picture, order)
         price = 0 if blocked(listing, order, place) else place.rank
@@ -37,12 +42,11 @@ def enter(listing, picture, order):
         price = short_sale_price(listing, picture, order, order.limit)
     if price or order.kind is Kind.MARKET:
         taker = Taker(listing, picture, order, price, entering=True)
-        posts = order.terms.routing is Routing.POST_ONLY
-        if (posts and taker.next_ranked()) or (
+        if (order.posts and taker.next_ranked()) or (
             order.request.lifetime is Lifetime.FOK and not taker.would_fill()
         ):
             listing.remove(order)
-        elif not posts:
+        elif not order.posts and (not order.minimum or taker.would_meet_minimum()):
             taker.run()
     if is_immediate(order):
         listing.remove(order)
@@ -55,24 +59,23 @@ def enter(listing, picture, order):
     check_sales(listing, picture)
 
 
-def rest(listing, order, place):
+def rest(listing, order, place, kept=0):
+    if order.minimum and not blocked(listing, order, place):
+        place = short_of(listing, order, place)
     if place.cancel or (order.kind is Kind.LIMIT and blocked(listing, order, place)):
         listing.remove(order)
     elif not blocked(listing, order, place):
         order.rank, order.display = place.rank, place.display
-        show(listing, order)
+        show(listing, order, kept if place.kept else 0)
 
 
 def check_sales(listing, picture):
     """Start the short-sale restriction and the pause that the sales since `picture` call for."""
     clock, rules = listing.clock, listing.clock.rules
-    prices, listing.unchecked = listing.unchecked, []
-    for price in [] if listing.underlying else prices:
-        if clock.regular and price <= listing.prior_close * (1 - share(rules.short_sale_drop)):
-            for order in [] if listing.restricted_days else listing.orders:
-                order.requeues = (
-                    order.kind is Kind.MIDPOINT_PEG and order.request.side is Side.SHORT
-                )
+    sales, listing.unchecked = listing.unchecked, []
+    for sold in [] if listing.underlying else sales:
+        price = sold.price
+        if listing.restricts(sold):
             listing.restricted_days = 2
         if listing.stopped:
             continue
@@ -80,11 +83,9 @@ def check_sales(listing, picture):
         if listing.instrument.tier == 2:
             cheap = listing.under_a_dollar(picture.reference[1] or price)
             move = rules.subdollar_pause if cheap else rules.tier2_pause
-        listing.sales = [
-            each for each in listing.sales if clock.now - each[0] <= rules.pause_window
-        ]
-        earlier = {old for _, old in listing.sales}
-        listing.sales.append((clock.now, price))
+        since = clock.now - rules.pause_window
+        earlier = {each.price for each in listing.sales if each.compared and each.time >= since}
+        sold.compared = True
         moved = any(abs(price - old) >= old * share(move) for old in earlier)
         if moved and rules.trading_pauses and clock.narrow:
             listing.paused_until = clock.now + rules.pause_length
@@ -92,7 +93,7 @@ def check_sales(listing, picture):
 
 
 def stop_trading(listing):
-    listing.sales = []
+    listing.stop_comparing()
     for order in listing.orders:
         order.elected = False
 
@@ -101,6 +102,7 @@ def settle(listing):
     steps = (reprice, quote, use_discretion, fire_stop)
     while (listing.orders or listing.quoters) and not listing.stopped:
         picture = Picture(listing)
+        foresee(listing, picture)
         if not any(step(listing, picture) for step in steps):
             return
         check_sales(listing, picture)
@@ -123,23 +125,20 @@ def reprice(listing, picture):
     for order, place in places.items():
         if order.kind is Kind.QUOTER and place.rank != order.rank:
             places[order] = WAIT._replace(cancel=True)
+        elif order.posts or order.minimum:
+            places[order] = unless_stopped(listing, order, place)
+    requeued = [each for each in orders if each.grouped and listing.is_restricted(each)]
     places = add_e_quotes(listing, picture, places, e_quotes)
-    movers = [
-        order
-        for order, place in places.items()
-        if place.cancel
-        or order.requeues
-        or (place.rank, place.display) != (order.rank, order.display)
-    ]
-    for order in orders:
-        if order.requeues:
-            order.time, order.requeues = order.entered, False
-    middle = [o for o in movers if o.kind is Kind.MIDPOINT_PEG and not listing.is_restricted(o)]
+    movers = [order for order, place in places.items() if moves(order, place) or order in requeued]
+    for order in requeued:
+        order.time, order.grouped = order.entered, False
+    middle = [order for order in movers if order.grouped]
     others = sorted([each for each in movers if each not in middle], key=lambda each: each.time)
     back = [o for o in others if o.rank and not reaches(o.sign, places[o].rank, o.rank)]
     middle.sort(key=lambda each: each.entered)
     working = [each.sign for each in middle if places[each].rank]
     middle.sort(key=lambda each: [each.sign] != working[:1])
+    shown = {order: order.shown for order in movers}
     for order in movers:
         order.lift()
     first_nbb = picture.nbb
@@ -151,15 +150,32 @@ def reprice(listing, picture):
             and 0 < place.rank <= picture.nbb
         ):
             above = listing.behind(-1, picture.nbb)
-            place = in_range(order, place._replace(rank=above, display=place.display and above))
+            place = in_range(order, Place(above, place.display and above, place.shy))
+        if place.rank and not (
+            order.minimum and Taker(listing, picture, order, place.rank).would_meet_any()
+        ):
+            place = short_of(listing, order, place)
         if place.rank and not blocked(listing, order, place):
             order.time = stamp()
-            Taker(listing, picture, order, place.rank).run()
+            if not order.posts:
+                Taker(listing, picture, order, place.rank).run()
         if order in listing.orders and place != WAIT:
-            rest(listing, order, place)
+            rest(listing, order, place, shown[order])
         if listing.restricted_days:
             picture.nbb = max(picture.nbb, listing.national(1))
     return state_of(listing) != before
+
+
+def unless_stopped(listing, order, place):
+    short = short_of(listing, order, place)
+    if short == place or not moves(order, short):
+        return short
+    if not order.posts:
+        return place if moves(order, place) else short
+    forward = reaches(order.sign, place.rank, order.rank)
+    gives_way = short.rank and not reaches(order.sign, short.rank, order.rank)
+    stays = not moves(order, place) or (forward and gives_way)
+    return Place(order.rank, order.display) if stays else place
 
 
 def quote(listing, picture):

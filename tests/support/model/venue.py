@@ -117,8 +117,11 @@ class Venue:
                 tape.fill_from_quote(listing, command.venue, before)
             case c.Sale():
                 picture = Picture(listing)
-                tape.fill_from_sale(listing, command.price, command.quantity)
-                record_sale(listing, command.price)
+                if command.fills:
+                    tape.fill_from_sale(listing, picture, command.price, command.quantity)
+                sold_today = any(sold.time >= self.clock.midnight for sold in listing.sales)
+                if command.last_sale and not (command.only_if_first and sold_today):
+                    record_sale(listing, command.price)
                 check_sales(listing, picture)
             case _:
                 self.operate(command, listing)
@@ -257,8 +260,11 @@ class Venue:
     def replace(self, command):
         request, listing = command.order, self.listings[command.order.symbol]
         order = self.find(request.session, command.original_id)
-        if order is None or order.kind is Kind.AGENCY or request.quantity <= order.filled:
+        if order is None or order.kind is Kind.AGENCY or request.quantity < 1:
             return False
+        if request.quantity <= order.filled:
+            listing.remove(order)
+            return True
         if order.kind is Kind.CONTRA:
             return auction.improve(listing, request)
         families = [{Kind.LIMIT, Kind.MARKET}, set(STOPS), {request.kind}]
