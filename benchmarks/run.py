@@ -8,10 +8,12 @@ It needs Linux, the `bench` extra, and for `fix` and `latency` g++ and libquickf
 import argparse
 
 import core
+import deep_book
 import fix
 import footprint
 import isolation
 import scaling
+import stalls
 import tape
 import tick_files
 from pegboard.build import describe
@@ -26,6 +28,10 @@ BENCHMARKS = {
     "quiet-tick": scaling.quiet_tick,
     "moving-tick": scaling.moving_tick,
     "deep-level": scaling.deep_level,
+    "e-quote": deep_book.one_e_quote,
+    "e-quotes": deep_book.many_e_quotes,
+    "full-depth": deep_book.full_depth,
+    "bystander": stalls.bystander,
     "symbols": scaling.many_symbols,
     "tape": tape.lobster_day,
     "quotes": tick_files.million_quotes,

@@ -65,13 +65,24 @@ class Load:
             messages.append(self.order(sign > 0, 100 + 100 * int(draw() * 5), terms, now))
         return messages
 
-    def order(self, buy: bool, shares: int, terms: str, now: str = "") -> bytes:
+    def order(
+        self, buy: bool, shares: int, terms: str, now: str = "", lifetime: str = "0"
+    ) -> bytes:
         now = now or _now()
         body = (
             f"11=B{self._number}\x0121=1\x0155={self._symbol}\x0154={1 if buy else 2}\x01"
-            f"60={now}\x0138={shares}\x01{terms}59=0\x01"
+            f"60={now}\x0138={shares}\x01{terms}59={lifetime}\x01"
         )
         return self._message("D", now, body)
+
+    def mass_cancel(self) -> bytes:
+        return self._message("q", _now(), f"11=B{self._number}\x01530=7\x0160={_now()}\x01")
+
+    def follow_book(self) -> bytes:
+        """A subscription to the whole depth."""
+        kinds = "267=2\x01269=0\x01269=1\x01"
+        body = f"262=all\x01263=1\x01264=0\x01{kinds}146=1\x0155={self._symbol}\x01"
+        return self._message("V", _now(), body)
 
     def pipelined(self, orders: list[bytes]) -> float:
         """Seconds until the last is acknowledged, sending without waiting."""

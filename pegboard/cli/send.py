@@ -51,12 +51,13 @@ Examples:
   pegboard send buy 100 ACME
   pegboard send sell 200 ACME 51.25 --show 100
   pegboard send buy 100 ACME --type maker-peg --follow
+  pegboard send --cancel ID
 
 The exit status is 1 if the venue rejects the request."""
 )
-@click.argument("side", type=_Word("buy", "sell", "short", "short_exempt"))
-@click.argument("quantity", type=int)
-@click.argument("symbol")
+@click.argument("side", type=_Word("buy", "sell", "short", "short_exempt"), required=False)
+@click.argument("quantity", type=int, required=False)
+@click.argument("symbol", required=False)
 @click.argument("price", required=False)
 @_term("--type", _words("type"), "Left out: limit with a PRICE, market without.")
 @_term("--lifetime", _words("lifetime"), "Left out: day.")
@@ -143,6 +144,8 @@ class _Request:
         if len(actions) > 1:
             raise Failure(f"--{actions[0]} and --{actions[1]} do not go together")
         action, target = (actions[0], terms.pop(actions[0])) if actions else ("submit", "")
+        if symbol is None and (side is not None or action != "cancel"):
+            raise Failure("an order needs its SIDE, QUANTITY and SYMBOL, as in: buy 100 ACME")
         for name in terms:
             flag = "--id" if name == "client_id" else "--" + name.replace("_", "-")
             if name in ("limit", "contra_capacity") and action != "auction":
@@ -156,6 +159,11 @@ class _Request:
     async def send(self, client: FixClient) -> list[Order]:
         if self.action == "auction":
             return list(await client.start_auction(*self.order, **self.terms))
+        if self.order[0] is None:
+            order = await client.find(self.target)
+            order.reports.clear()
+            await client.cancel(order)
+            return [order]
         if self.action in ("cancel", "replace"):
             order = client.adopt(self.target, *self.order, **self.terms)
             await (client.cancel(order) if self.action == "cancel" else client.replace(order))

@@ -66,7 +66,8 @@ class Blotter:
     def _report(self, report: Report) -> None:
         client_id = report.client_id
         order = self.orders.get(client_id)
-        request = self._awaited.get(client_id)
+        asked = report.fields.get(41, client_id) if report.kind == "status" else client_id
+        request = self._awaited.get(asked)
         if request is not None:
             request.answers.append(report)
             if report.kind in ("accepted", "rejected", "replaced", "cancel_rejected"):

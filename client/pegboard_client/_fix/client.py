@@ -9,7 +9,7 @@ from contextlib import suppress
 from datetime import UTC, datetime
 from ssl import SSLContext
 from time import monotonic
-from typing import Any, Literal, Self, Unpack
+from typing import Any, Literal, Self, Unpack, cast
 
 from pegboard_client._errors import ClientError
 from pegboard_client._fix.blotter import Blotter, Request
@@ -139,6 +139,20 @@ class FixClient:
         """Describe an order that another run entered, so as to cancel or replace it."""
         order = Order(client_id, side, quantity, symbol, price, dict(terms))
         return self._blotter.orders.setdefault(client_id, order)
+
+    async def find(self, client_id: str) -> Order:
+        """Ask how an order of today stands. One that the venue does not know is "rejected".
+
+        Of a live one it learns enough to cancel it.
+        """
+        order = Order(client_id, "buy", 0, "[N/A]", None, {})
+        fields: Fields = [(11, client_id), (55, order.symbol), (54, "1")]
+        answer = await self._ask("H", fields, Request({client_id: order}, new=False))
+        order = self.adopt(answer.client_id, cast(Side, answer.side), 0, answer.symbol)
+        if answer.fields.get(167) == "OPT":  # it was entered by its underlying
+            order.symbol = "[N/A]"
+        order._hear(answer)
+        return order
 
     async def cancel(self, order: Order) -> Report:
         """Returns the answer, whose `kind` is "cancelled" or "cancel_rejected"."""

@@ -83,7 +83,8 @@ def test_a_later_run_can_replace_and_cancel(venue, send):
     replaced = send(f"sell 300 {symbol} 12 --replace mine")
     assert f"sell 300 {symbol} limit 12.00" in replaced
     new_id = re.search(r"ClOrdID (\S+)\)", replaced)[1]
-    assert "is cancelled" in send(f"sell 300 {symbol} --cancel {new_id}")
+    assert "is cancelled" in send(f"--cancel {new_id}")
+    assert "UNKNOWN_ORDER" in send("--cancel never", 1)
     assert "TOO_LATE" in send(f"sell 300 {symbol} --cancel {new_id}", 1)
 
 
@@ -94,6 +95,7 @@ def test_a_later_run_can_replace_and_cancel(venue, send):
         ("buy 100 S0 ten", 2, "price must be a decimal number, not 'ten'"),
         ("buy 100 S0 --limit 10", 2, "--limit goes with --auction"),
         ("buy 100 S0 --auction --hidden", 2, "--hidden does not go with --auction"),
+        ("buy 100", 2, "needs its SIDE, QUANTITY and SYMBOL"),
         ("buy 100 S0 --cancel a --replace b", 2, "do not go together"),
         ("short 100 C0 --auction", 2, "side must be one of buy, sell"),
         ("buy 100 S0 --session NOBODY", 2, "both CompIDs"),

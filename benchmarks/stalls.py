@@ -1,0 +1,115 @@
+"""A bystander's worst round trip while somebody else causes much work at once."""
+
+import json
+import socket
+import threading
+from collections.abc import Callable
+from contextlib import closing, suppress
+from pathlib import Path
+
+from compare import show
+from pegboard.bench.load import Load
+from pegboard.bench.subject import LISTEN, SYMBOL, TRADER, VENUE, Subject, subject
+
+CONFIG = f"""{LISTEN}
+[clock]
+mode = "ticks"
+start = 2012-07-10T10:00:00
+[[instruments]]
+symbol = "{SYMBOL}"
+[[instruments]]
+symbol = "CALM"
+[[sessions]]
+comp_id = "{TRADER}"
+[[sessions]]
+comp_id = "BYSTANDER"
+"""
+_ORDERS = 200_000
+
+
+def bystander(rounds: int) -> None:
+    for name, load_up in [
+        ("400 ticks under 3,000 pegs", _ticks_under(3_000)),
+        ("400 ticks under 10,000 pegs", _ticks_under(10_000)),
+        ("a mass cancel of 200,000", _mass_cancel),
+        ("an expiry of 200,000", _expiry),
+    ]:
+        worst, memory = zip(*[watch(CONFIG, load_up) for _ in range(rounds)], strict=True)
+        show(name, list(worst), "ms at worst")
+        show("", list(memory), "MB at most")
+
+
+def watch(
+    config: str, load_up: Callable[[Subject, Load], Callable[[], None]]
+) -> tuple[float, float]:
+    """`load_up` prepares the venue, and gives the work, which returns once that is done."""
+    with (
+        subject(config) as venue,
+        closing(venue.load()) as load,
+        closing(Load(venue.addresses["fix"], VENUE, "BYSTANDER", "CALM")) as other,
+    ):
+        work = threading.Thread(target=load_up(venue, load))
+        work.start()
+        seconds: list[float] = []
+        while work.is_alive():
+            seconds += other.round_trips([other.order(True, 100, "40=2\x0144=1\x01")])
+            work.join(0.001)
+        status = Path(f"/proc/{venue.pid}/status").read_text()
+        return max(seconds) * 1e3, int(status.partition("VmHWM:")[2].split()[0]) / 1000
+
+
+def send_ticks(venue: Subject, lines: list[dict]) -> None:
+    with socket.create_connection(venue.addresses["ticks"]) as port, port.makefile("rb") as replies:
+        port.sendall(
+            "".join(json.dumps(each) + "\n" for each in [*lines, {"type": "sync"}]).encode()
+        )
+        assert b"synced" in replies.readline()
+
+
+def _quote(bid: str) -> dict:
+    sizes = {"bid_size": 100, "ask_size": 100}
+    return {"type": "quote", "symbol": SYMBOL, "bid": bid, "ask": "101", **sizes}
+
+
+def _read_until(load: Load, words: bytes, count: int) -> None:
+    load.socket.settimeout(60)
+    tail = b""
+    while count > 0:
+        data = tail + load.socket.recv(1 << 20)
+        count, tail = count - data.count(words), data[1 - len(words) :]
+
+
+def _ticks_under(pegs: int):
+    def load_up(venue: Subject, load: Load) -> Callable[[], None]:
+        send_ticks(venue, [_quote("100.00")])
+        load.pipelined([load.order(True, 100, "40=P\x0118=R\x01") for _ in range(pegs)])
+
+        def read() -> None:
+            with suppress(OSError):
+                _read_until(load, b"\x01150=D\x01", 400 * pegs)
+
+        threading.Thread(target=read, daemon=True).start()
+        return lambda: send_ticks(venue, [_quote("100.01"), _quote("100.00")] * 200)
+
+    return load_up
+
+
+def _mass_cancel(venue: Subject, load: Load) -> Callable[[], None]:
+    load.pipelined(load.orders(_ORDERS, marketable=0))
+
+    def work() -> None:
+        load.socket.sendall(load.mass_cancel())
+        _read_until(load, b"\x01150=4\x01", _ORDERS)
+
+    return work
+
+
+def _expiry(venue: Subject, load: Load) -> Callable[[], None]:
+    terms = "40=2\x0144=99\x01126=20120710-15:00:00\x01"
+    load.pipelined([load.order(True, 100, terms, lifetime="6") for _ in range(_ORDERS)])
+
+    def work() -> None:
+        send_ticks(venue, [{"type": "time", "time": "2012-07-10T11:00:00"}])
+        _read_until(load, b"\x01150=C\x01", _ORDERS)
+
+    return work
