@@ -11,6 +11,7 @@ import core
 import deep_book
 import fix
 import footprint
+import history
 import isolation
 import scaling
 import stalls
@@ -39,6 +40,8 @@ BENCHMARKS = {
     "tick-port": tick_files.tick_port,
     "growth": tick_files.growth,
     "columnar": tick_files.columnar_libraries,
+    "history": history.aapl_hour,
+    "skipping": history.skipping_itch,
     "ready": footprint.time_to_ready,
     "resting": footprint.resting_orders,
     "restart": footprint.restart,

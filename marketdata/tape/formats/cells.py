@@ -5,7 +5,6 @@ from __future__ import annotations
 from collections.abc import Callable
 from typing import Final, Generic, TypeVar, final
 
-from exchange.messages.native import i64
 from marketdata.tape.formats.columns import Header
 
 _Value = TypeVar("_Value")
@@ -17,7 +16,7 @@ class Column(Generic[_Value]):
     """Keeps what it has read, since a tape repeats a few prices, sizes and names endlessly."""
 
     def __init__(self, header: Header, column: str, read: Callable[[str], _Value]) -> None:
-        self._index: i64 = header.index[column]
+        self._index: int = header.index[column]
         self._title = header.cells[self._index].strip()
         self._read = read
         self._kept: dict[str, _Value] = {}

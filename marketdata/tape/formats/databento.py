@@ -14,7 +14,7 @@ from marketdata.tape.history.mbo_actions import LATE
 from marketdata.tape.reading import reader
 from marketdata.tape.reading.numerals import TooFine, bare_digits
 from marketdata.tape.reading.reader import Reader
-from marketdata.tape.reading.source import Source
+from marketdata.tape.reading.source import DAMAGE, Source
 from marketdata.tape.reading.times import LAST_TIME
 from marketdata.tape.symbols import is_series, tape_name
 from marketdata.tape.tick import TapeOptions, Tick, TickCommand
@@ -150,16 +150,15 @@ class DbnReader(Reader):
         decoder = databento_dbn.DBNDecoder()
         count = -1  # the metadata comes first
         with self.source.open() as stream:
-            while chunk := stream.read(_CHUNK):
-                try:
+            try:
+                while chunk := stream.read1(_CHUNK):
                     decoder.write(chunk)
                     records = decoder.decode()
-                except databento_dbn.DBNError as error:
-                    raise self.source.fault(
-                        0, f"after record {max(count, 0)}: the DBN is damaged ({error})"
-                    ) from None
-                count += len(records)
-                yield from records
+                    count += len(records)
+                    yield from records
+            except (databento_dbn.DBNError, *DAMAGE) as error:
+                cause = f"the DBN is damaged or cut off after record {max(count, 0)} ({error})"
+                raise self.source.fault(0, cause) from None
         if decoder.buffer() or count < 0:
             raise self.source.fault(0, f"the DBN is cut off after record {max(count, 0)}")
 

@@ -12,7 +12,7 @@ from marketdata.tape.history.itch_messages import LENGTH_OF, ItchMessages
 from marketdata.tape.history.reader import HistoryReader
 from marketdata.tape.history.record import Record
 from marketdata.tape.reading.reader import UNPICKED
-from marketdata.tape.reading.source import Source
+from marketdata.tape.reading.source import DAMAGE, Source
 from marketdata.tape.reading.times import date_in_name
 from marketdata.tape.symbols import tape_name
 from marketdata.tape.tick import TapeOptions
@@ -58,9 +58,9 @@ class ItchReader(HistoryReader):
                     yield None
                 if rest:
                     raise ValueError("the file is cut off inside it")
-            except (ValueError, EOFError) as error:
+            except (ValueError, *DAMAGE) as error:
                 place = f"message {messages.count + 1}, at byte {messages.offset}"
-                cause = "the file is cut off there" if isinstance(error, EOFError) else error
+                cause = error if isinstance(error, ValueError) else f"damaged or cut off ({error})"
                 raise self.source.fault(0, f"{place}: {cause}") from None
 
     def symbols(self) -> list[str]:

@@ -16,8 +16,6 @@ from marketdata.tape.history.lobster_rows import (
     NO_BID,
     TRADING,
     LobsterRows,
-    elapsed_in,
-    whole,
 )
 from marketdata.tape.history.reader import HistoryReader
 from marketdata.tape.history.record import Record, RecordBook
@@ -115,8 +113,8 @@ class LobsterReader(Reader):
         halted = False
         for line, cells in messages.rows():
             try:
-                elapsed = elapsed_in(messages, cells[0])
-                kind = whole(messages, cells[1])
+                elapsed = messages.elapsed(cells[0], SECOND)
+                kind = messages.whole(cells[1])
                 if not latest <= elapsed < DAY:
                     raise ValueError(f"{cells[0][:50]!r} seconds is out of time order or range")
                 latest = elapsed
@@ -124,11 +122,11 @@ class LobsterReader(Reader):
                 if not 0 < kind <= HALT:
                     raise ValueError(f"{kind} is not an event type from 1 to 7")
                 if kind == HALT:
-                    if whole(messages, cells[4]) == (TRADING if halted else HALTED):
+                    if messages.whole(cells[4]) == (TRADING if halted else HALTED):
                         halted = not halted
                         yield time, Halt(symbol) if halted else Resume(symbol)
                 elif kind >= EXECUTE:
-                    sale = self.sale(symbol, whole(messages, cells[4]), whole(messages, cells[3]))
+                    sale = self.sale(symbol, messages.whole(cells[4]), messages.whole(cells[3]))
                     if sale is not None:
                         yield time, sale
             except ValueError as error:
@@ -138,11 +136,11 @@ class LobsterReader(Reader):
                 raise messages.source.fault(line, f"{book.source.label} has no row for this one")
             top = level[1]
             try:
-                ask, bid = whole(book, top[0]), whole(book, top[2])
+                ask, bid = book.whole(top[0]), book.whole(top[2])
                 quote = self.quote(
                     symbol, "",
-                    0 if bid == NO_BID else bid, whole(book, top[3]) * lot,
-                    0 if ask == NO_ASK else ask, whole(book, top[1]) * lot,
+                    0 if bid == NO_BID else bid, book.whole(top[3]) * lot,
+                    0 if ask == NO_ASK else ask, book.whole(top[1]) * lot,
                 )  # fmt: skip
             except ValueError as error:
                 raise book.source.fault(level[0], error) from None

@@ -9,6 +9,7 @@ from exchange.messages.events import CrossKind, Trading
 from exchange.messages.native import i64
 from exchange.messages.units import DAY, HOUR, MINUTE, SECOND
 from marketdata.tape.history.record import ALL, RecordBook
+from marketdata.tape.reading.delimited import split
 from marketdata.tape.reading.headerless import Grid
 
 ADD: Final = 1
@@ -25,37 +26,11 @@ NO_BID: Final = -9_999_999_999
 # From this date Nasdaq, and so LOBSTER, calls every hidden order a buy.
 _SIDELESS_SINCE: Final = 1_405_296_000_000_000_000  # 2014-07-14
 _ROWS_A_STOP: Final = 256
-
-
-def whole(grid: Grid, text: str) -> int:
-    number = _digits(text, 0, len(text))
-    return number if number >= 0 else -1 if text == "-1" else grid.whole(text)
-
-
-def elapsed_in(grid: Grid, text: str) -> int:
-    """Nanoseconds since midnight."""
-    length: i64 = len(text)
-    if 6 < length <= 15 and ord(text[5]) == 46:
-        seconds, fraction = _digits(text, 0, 5), _digits(text, 6, length)
-        if seconds >= 0 and fraction >= 0:
-            for _ in range(15 - length):
-                fraction *= 10
-            return seconds * SECOND + fraction
-    return grid.elapsed(text, SECOND)
-
-
-def _digits(text: str, start: i64, end: i64) -> int:
-    """Negative unless they are a plain number."""
-    number: i64 = 0
-    if not 0 < end - start < 19:
-        return -1
-    while start < end:
-        digit: i64 = ord(text[start]) - 48
-        if not 0 <= digit < 10:
-            return -1
-        number = 10 * number + digit
-        start += 1
-    return number
+_COMMA: Final = 44
+_MINUS: Final = 45
+_POINT: Final = 46
+_ZERO: Final = 48
+_ONE: Final = 49
 
 
 @final
@@ -66,30 +41,89 @@ class LobsterRows:
         self._levels = levels
         self._day = day
         self._opened = False
+        # The message in hand.
+        self._elapsed = self._kind = self._ref = self._size = self._price = self._side = 0
+        self._firm = ""
+        self._at: i64 = 0
 
     def feed(self, shift: int) -> Iterator[None]:
         """`shift` takes the file's times to US Eastern."""
         grid, record = self._messages, self._book.record
         shown = None if self._levels is None else self._levels.rows()
-        latest = 0
-        for line, cells in grid.rows():
-            sides = None if shown is None else self._sides(line, next(shown, None))
-            try:
-                elapsed = elapsed_in(grid, cells[0])
-                if not latest <= elapsed < DAY:
-                    raise ValueError(f"{cells[0][:50]!r} seconds is out of time order or range")
-                latest = elapsed
-                record.at(self._day + elapsed + shift)
-                self._take(cells, sides)
-            except ValueError as error:
-                raise grid.source.fault(line, error) from None
-            if line % _ROWS_A_STOP == 0:
-                yield None
+        as_sold = grid.width == 6 and grid.delimiter == "," and not grid.indexed
+        number = latest = 0
+        for lines in grid.source.batches():
+            for line in lines:
+                number += 1
+                if number <= grid.skip:
+                    continue
+                if not (as_sold and self._scan(line)) and not self._read(number, line):
+                    continue
+                sides = None if shown is None else self._sides(number, next(shown, None))
+                try:
+                    if not latest <= self._elapsed < DAY:
+                        raise ValueError("its time is out of order or range")
+                    latest = self._elapsed
+                    record.at(self._day + latest + shift)
+                    self._take(sides)
+                except ValueError as error:
+                    raise grid.source.fault(number, error) from None
+                if number % _ROWS_A_STOP == 0:
+                    yield None
         if self._levels is not None and shown is not None:
-            for line, _ in shown:
-                raise self._levels.source.fault(
-                    line, f"{grid.source.label} has no row for this one"
-                )
+            cause = f"{grid.source.label} has no row for this one"
+            for number, _ in shown:
+                raise self._levels.source.fault(number, cause)
+
+    def _read(self, number: int, line: str) -> bool:
+        """However it was saved. False for a blank line."""
+        grid = self._messages
+        try:
+            cells = split(line, grid.delimiter)
+            if not grid.trim(cells):
+                return False
+            self._elapsed = grid.elapsed(cells[0], SECOND)
+            numbers = [grid.whole(cell) for cell in cells[1:6]]
+        except ValueError as error:
+            raise grid.source.fault(number, error) from None
+        self._kind, self._ref, self._size, self._price, self._side = numbers
+        self._firm = _firm(cells[6]) if grid.width > 6 else ""
+        return True
+
+    def _scan(self, line: str) -> bool:
+        """The same, in a third of the time, if the line is just as LOBSTER writes it."""
+        self._at = 0
+        seconds = self._digits(line, _POINT)
+        first = self._at
+        nanos = self._digits(line, _COMMA)
+        places = self._at - first - 1
+        kind, ref = self._digits(line, _COMMA), self._digits(line, _COMMA)
+        size, price = self._digits(line, _COMMA), self._digits(line, _COMMA)
+        rest: i64 = len(line) - self._at
+        if (seconds | nanos | kind | ref | size | price) < 0 or places > 9 or seconds > 86_400:
+            return False
+        if ord(line[-1]) != _ONE or not (rest == 1 or (rest == 2 and ord(line[-2]) == _MINUS)):
+            return False
+        while places < 9:
+            nanos, places = 10 * nanos, places + 1
+        self._elapsed = seconds * SECOND + nanos
+        self._kind, self._ref, self._size, self._price = kind, ref, size, price
+        self._side = 1 if rest == 1 else -1
+        return True
+
+    def _digits(self, line: str, ending: i64) -> i64:
+        """The next number, or -1 unless that character ends it."""
+        at = first = self._at
+        end: i64 = min(len(line), first + 18)
+        number: i64 = 0
+        while at < end:
+            code: i64 = ord(line[at])
+            if not _ZERO <= code <= _ZERO + 9:
+                self._at = at + 1
+                return number if code == ending and at > first else -1
+            number = 10 * number + code - _ZERO
+            at += 1
+        return -1
 
     def _sides(self, line: int, row: tuple[int, list[str]] | None) -> list[dict[int, int]]:
         """The bids' sizes by key, and the offers'."""
@@ -102,19 +136,18 @@ class LobsterRows:
         asks: dict[int, int] = {}
         try:
             for at in range(0, grid.width, 4):
-                ask, bid = whole(grid, cells[at]), whole(grid, cells[at + 2])
+                ask, bid = grid.whole(cells[at]), grid.whole(cells[at + 2])
                 if 0 < ask < NO_ASK:
-                    asks[-ask] = whole(grid, cells[at + 1])
+                    asks[-ask] = grid.whole(cells[at + 1])
                 if bid > 0:
-                    bids[bid] = whole(grid, cells[at + 3])
+                    bids[bid] = grid.whole(cells[at + 3])
         except ValueError as error:
             raise grid.source.fault(row[0], error) from None
         return [bids, asks]
 
-    def _take(self, cells: list[str], sides: list[dict[int, int]] | None) -> None:
-        grid, book = self._messages, self._book
-        kind, ref, size = whole(grid, cells[1]), whole(grid, cells[2]), whole(grid, cells[3])
-        price, side = whole(grid, cells[4]), whole(grid, cells[5])
+    def _take(self, sides: list[dict[int, int]] | None) -> None:
+        book, kind, ref = self._book, self._kind, self._ref
+        size, price, side = self._size, self._price, self._side
         if not ADD <= kind <= HALT:
             raise ValueError(f"{kind} is not an event type from 1 to 7")
         if kind < CROSS and side != 1 and side != -1:
@@ -122,13 +155,15 @@ class LobsterRows:
         if sides is not None and not self._opened:
             self._open(sides, kind, side * price, size)
         if kind == ADD:
-            book.add(ref, side, size, price, _firm(cells[6]) if len(cells) > 6 else "")
+            book.add(ref, side, size, price, self._firm)
         elif kind <= DELETE:
             if sides is not None:
                 self._cancel_shown(sides, kind, ref, side, size, price)
                 return
             book.cancel(ref, ALL if kind == DELETE else size)
         elif kind == EXECUTE:
+            if sides is not None:
+                book.find_older(ref, side, size, price)
             book.execute(ref, side, size, price)
         elif kind == HIDDEN:
             book.trade_hidden(0 if side > 0 and self._day >= _SIDELESS_SINCE else side, size, price)

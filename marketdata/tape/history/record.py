@@ -135,9 +135,8 @@ class RecordBook:
         self._go_on(side or self._judged(price), in_cross)
         if entry is not None:
             size -= self._execute(entry, size, price)
-        elif side:
-            for older in self._older_at(side * price):
-                size -= self._execute(older, size, price)
+        for older in self._older_at(side * price) if size else []:
+            size -= self._execute(older, size, price)
         if size:
             self._executions.append((OLDER, size, price))
 
@@ -169,6 +168,24 @@ class RecordBook:
         for older in self._older_at(side * price):
             if size > 0:
                 size -= self._cancel(older, size)
+
+    def find_older(self, ref: int, side: int, size: int, price: int) -> None:
+        """An execution is of size that was shown. If we took that for others', they were stale."""
+        levels, named, key = (
+            self.bids if side > 0 else self.asks,
+            self.orders.get(ref),
+            side * price,
+        )
+        shown = levels.size_at(key)
+        missing = min(size, shown) - (0 if named is None else named.size)
+        if missing > 0:
+            missing -= sum(older.size for older in self._older_at(key))
+        if missing > 0:
+            self.add_older(side, {key: shown + missing})
+            for entry in levels.newest_first(key):
+                if missing and entry is not named:
+                    self.record.counts[STALE] += 1
+                    missing -= self._cancel(entry, missing)
 
     def drop_stale(self, side: int, shown: dict[int, int], whole: bool) -> None:
         """`shown` has the size at each key, of the `whole` side or down to its deepest level."""

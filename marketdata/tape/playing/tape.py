@@ -18,8 +18,10 @@ from exchange.messages.recorded import Recorded
 from exchange.messages.settings import Instrument
 from exchange.messages.units import DAY, NEVER, SECOND
 from marketdata.tape.formats.detect import open_readers
+from marketdata.tape.formats.lobster import LobsterOrders, LobsterReader
 from marketdata.tape.history.record import STALE, UNKNOWN
 from marketdata.tape.playing import opening, stages
+from marketdata.tape.reading.ordering import SortingReader
 from marketdata.tape.reading.reader import Reader
 from marketdata.tape.reading.times import LAST_TIME, Times, zone_named
 from marketdata.tape.symbols import Directory, is_series, occ_name, tape_name
@@ -232,6 +234,8 @@ class Tape:
             ticks = chain(stood, rest)
         if self._end != NEVER:
             ticks = self._timed(stages.ending(ticks, self._end))
+        if all(map(_has_only_stocks, self._readers)):
+            return ticks
         return stages.named(ticks, self._directory)
 
     def _timed(self, ticks: Iterator[Tick]) -> Iterator[Tick]:
@@ -242,6 +246,13 @@ class Tape:
     def _nothing(self, cause: str) -> TapeError:
         files = ", ".join(reader.source.label for reader in self._readers)
         return TapeError("; ".join([f"{files}: {cause}", *self.summary()]))
+
+
+def _has_only_stocks(reader: Reader) -> bool:
+    """As far as is known without reading it again."""
+    return isinstance(reader, (SortingReader, LobsterOrders, LobsterReader)) and not any(
+        map(is_series, reader.symbols())
+    )
 
 
 def _opened_late(reader: Reader, first: Tick) -> Iterator[Tick]:

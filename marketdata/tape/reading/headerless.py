@@ -71,16 +71,23 @@ class Grid:
 
     def rows(self) -> Iterator[tuple[int, list[str]]]:
         for number, cells in rows(self.source, self.delimiter, self.skip):
-            if self.indexed:
-                del cells[0]
-            if len(cells) != self.width or not cells[0].strip():
-                if is_blank(cells):
+            try:
+                if not self.trim(cells):
                     continue
-                if len(cells) < self.width or not is_blank(cells[self.width :]):
-                    raise self.source.fault(
-                        number, f"the row has {len(cells)} cells, and the first has {self.width}"
-                    )
+            except ValueError as error:
+                raise self.source.fault(number, error) from None
             yield number, cells
+
+    def trim(self, cells: list[str]) -> bool:
+        """Takes a row's index off. False if it is blank; raises ValueError at a wrong width."""
+        if self.indexed:
+            del cells[0]
+        if len(cells) != self.width or not cells[0].strip():
+            if is_blank(cells):
+                return False
+            if len(cells) < self.width or not is_blank(cells[self.width :]):
+                raise ValueError(f"the row has {len(cells)} cells, and the first has {self.width}")
+        return True
 
     def whole(self, text: str) -> int:
         try:

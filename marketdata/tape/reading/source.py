@@ -14,7 +14,7 @@ import zlib
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
 from functools import lru_cache
-from itertools import chain
+from itertools import chain, islice
 from pathlib import Path, PurePosixPath
 from typing import IO, Any, Final
 
@@ -22,6 +22,7 @@ from marketdata.tape.tick import TapeError
 from marketdata.text import encoding_of
 
 MAX_LINE: Final = 1024 * 1024
+DAMAGE: Final = (OSError, EOFError, zlib.error, lzma.LZMAError, zipfile.BadZipFile)
 _CHUNK: Final = 32 * 1024
 _HEAD_LINES: Final = 200
 _ZSTD_MAGIC: Final = (b"\x28\xb5\x2f\xfd", b"\x50\x2a\x4d\x18")
@@ -117,7 +118,7 @@ class Source:
                 stack.callback(self._forget, stream)
                 # Twice, since browsers and servers sometimes compress a compressed file.
                 yield _unpacked(_unpacked(stream))
-        except (OSError, EOFError, zlib.error, lzma.LZMAError, zipfile.BadZipFile) as error:
+        except DAMAGE as error:
             cause = getattr(error, "strerror", "") or f"the file is damaged or cut off ({error})"
             raise self.fault(0, cause) from None
         except NotImplementedError as error:
@@ -137,7 +138,8 @@ class Source:
             text = io.TextIOWrapper(stream, encoding, errors="pegboard-windows")
             while chunk := text.read(_CHUNK):
                 # Files joined with `cat` have marks inside; old Windows tools end with Ctrl-Z.
-                yield chunk.replace("\ufeff", "").replace("\x1a", "")
+                marked = "\ufeff" in chunk or "\x1a" in chunk
+                yield chunk.replace("\ufeff", "").replace("\x1a", "") if marked else chunk
 
     def lines(self) -> Iterator[str]:
         return chain.from_iterable(self.batches())
@@ -146,8 +148,9 @@ class Source:
         """The lines, a chunk's worth at a time."""
         rest = ""
         count = 0
-        for chunk in self.chunks():
-            lines = (rest + chunk).split("\n")
+        chunks = self.chunks()
+        while chunk := self._next(chunks, count):
+            lines = (rest + chunk[0]).split("\n")
             if len(lines[0]) > MAX_LINE:
                 raise self.fault(count + 1, "the line is longer than 1 MiB")
             rest = lines.pop()
@@ -155,6 +158,12 @@ class Source:
             yield lines
         if rest:
             yield [rest]
+
+    def _next(self, chunks: Iterator[str], lines_read: int) -> list[str]:
+        try:
+            return list(islice(chunks, 1))
+        except TapeError as error:
+            raise TapeError(f"{error}, after line {lines_read}") from None
 
     def head(self) -> list[str]:
         """The first lines, enough to tell the layout by."""

@@ -76,7 +76,7 @@ class _Cursor:
         self._offset, self._end = run
         self.rank = rank
         self.values: list[Any] = []
-        self.at: i64 = 0
+        self.at = 0
         self.time: i64 = 0
         self.advance()
 
@@ -111,8 +111,7 @@ class _Merge:
             cursor = heap.pop()
             if not heap:
                 return
-        at: i64 = 0
-        count: i64 = len(heap)
+        at, count = 0, len(heap)
         while (child := 2 * at + 1) < count:
             if child + 1 < count and heap[child + 1].precedes(heap[child]):
                 child += 1
@@ -180,7 +179,7 @@ class Sorter:
         values: list[object] = []
         for row in batch:
             values = self._with_room(values)
-            values += self._packed(row)
+            self._pack(row, values)
         self._spool.write(values)
         self._runs.append((start, self._spool.end))
         self._latest = batch[-1].time
@@ -225,23 +224,27 @@ class Sorter:
                     for command in tied.pop():
                         yield time, command
 
-    def _packed(self, row: _Row) -> list[object]:
-        command, joined = row.command, _JOINED if row.joined else 0
-        symbol = _number(command.symbol, self.symbols, self._symbol_numbers)
+    def _pack(self, row: _Row, values: list[object]) -> None:
+        command = row.command
+        venue, numbers = "", (0, 0, 0, 0)
         if isinstance(command, Quote):
-            venue = _number(command.venue, self._venues, self._venue_numbers)
-            return [
-                row.time, _QUOTE + joined, symbol, venue,
-                command.bid, command.bid_size, command.ask, command.ask_size,
-            ]  # fmt: skip
-        if isinstance(command, Sale):
-            venue = _number(command.venue, self._venues, self._venue_numbers)
-            limits = limits_of(command)
-            kind = _SALE + joined
-            return [row.time, kind, symbol, venue, command.price, command.quantity, limits, 0]
-        return [row.time, _HALT if isinstance(command, Halt) else _RESUME, symbol, 0, 0, 0, 0, 0]
+            kind, venue = _QUOTE, command.venue
+            numbers = (command.bid, command.bid_size, command.ask, command.ask_size)
+        elif isinstance(command, Sale):
+            kind, venue = _SALE, command.venue
+            numbers = (command.price, command.quantity, limits_of(command), 0)
+        else:
+            kind = _HALT if isinstance(command, Halt) else _RESUME
+        values.append(row.time)
+        values.append(kind + _JOINED if row.joined else kind)
+        values.append(_number(command.symbol, self.symbols, self._symbol_numbers))
+        values.append(_number(venue, self._venues, self._venue_numbers))
+        values.append(numbers[0])
+        values.append(numbers[1])
+        values.append(numbers[2])
+        values.append(numbers[3])
 
-    def _unpacked(self, values: list[Any], at: i64, kind: i64) -> TickCommand:
+    def _unpacked(self, values: list[Any], at: int, kind: i64) -> TickCommand:
         number: int = values[at + 2]
         symbol = self.symbols[number]
         if kind >= _HALT:
