@@ -135,11 +135,15 @@ class Source:
         """The text in pieces, with "\\n" line ends."""
         with self.open() as stream:
             encoding = encoding_of(stream.peek(200)[:200])
-            text = io.TextIOWrapper(stream, encoding, errors="pegboard-windows")
-            while chunk := text.read(_CHUNK):
+            decoder = codecs.getincrementaldecoder(encoding)("pegboard-windows")
+            decode = io.IncrementalNewlineDecoder(decoder, translate=True).decode
+            for data in _pieces(stream):
+                chunk = decode(data, not data)
                 # Files joined with `cat` have marks inside; old Windows tools end with Ctrl-Z.
-                marked = "\ufeff" in chunk or "\x1a" in chunk
-                yield chunk.replace("\ufeff", "").replace("\x1a", "") if marked else chunk
+                if "\ufeff" in chunk or "\x1a" in chunk:
+                    chunk = chunk.replace("\ufeff", "").replace("\x1a", "")
+                if chunk:
+                    yield chunk
 
     def lines(self) -> Iterator[str]:
         return chain.from_iterable(self.batches())
@@ -187,6 +191,22 @@ class Source:
 def _archive(path: Path) -> zipfile.ZipFile:
     """Its directory is read once, not for each member. Only a few stay open."""
     return zipfile.ZipFile(path)
+
+
+def _pieces(stream: Any) -> Iterator[bytes]:
+    """The last is empty. What was read before any damage is given first."""
+    piece = b""
+    try:
+        while more := stream.read1(_CHUNK):
+            piece += more
+            if len(piece) >= _CHUNK:
+                yield piece
+                piece = b""
+    except DAMAGE:
+        if piece:
+            yield piece
+        raise
+    yield from [piece, b""] if piece else [b""]
 
 
 def _unpacked(stream: Any) -> Any:
