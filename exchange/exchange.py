@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from typing import final
 
+from exchange.matching.queue_places import tell_places
 from exchange.messages.commands import (
     AdvanceClock,
     Cancel,
@@ -82,6 +83,8 @@ class Exchange:
             _serve(market, command)
         else:
             operate(market, command, time)
+        if market.stirred and market.clearing is None:
+            tell_places(market)
         return market.events
 
 

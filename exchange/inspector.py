@@ -8,6 +8,7 @@ from typing import final
 from exchange.exchange import Exchange
 from exchange.matching.discretion import reach
 from exchange.matching.lifecycle import shown_event
+from exchange.matching.queue_places import shares_ahead
 from exchange.messages.events import DayStarted, Event, NbboChanged, Phase, Shown
 from exchange.messages.order_reports import Status
 from exchange.messages.settings import Instrument, Limits, Participant, Rules
@@ -117,6 +118,14 @@ class Inspector:
         latest = account.ids.latest(client_id)
         order = account.live.get(latest)
         return account.ids.finished(latest) if order is None else _state(order)
+
+    def shares_ahead(self, orders: list[OrderState]) -> list[int | None]:
+        found: dict[int, int] = {}
+        for state in orders:
+            if state.order is not None and state.order_id not in found:
+                live = self.market.accounts[state.order.session].live
+                found |= shares_ahead(self.market, live[state.order.client_id])
+        return [found.get(state.order_id) for state in orders]
 
     def displaced(self) -> int:
         return self.market.displaced

@@ -33,6 +33,8 @@ def close_order(market: Market, order: Order, fate: Fate) -> None:
     client_id = order.request.client_id
     del order.account.live[client_id]
     order.book.live_orders -= 1
+    if market.told:
+        market.told.pop(order.id, None)
     order.account.ids.settle(client_id, order.slot, fate)
     order.account.firm.exposure -= order.leaves * order.risk_price
     if order.request.terms is not PLAIN:
@@ -42,7 +44,12 @@ def close_order(market: Market, order: Order, fate: Fate) -> None:
 def rest(market: Market, order: Order, kept: bool = False) -> None:
     """Queue an order at its keys and publish what it displays: if `kept`, no more than before."""
     side, book = order.side, order.book
-    if market.rules.tape_fills is TapeFills.QUEUE:
+    queues = market.rules.tape_fills is TapeFills.QUEUE
+    if not order.recorded and (queues or book.history is not None):
+        market.told[order.id] = 0
+        level = side.ladder.level(order.key)
+        level.stirs = market.stirred
+    if queues:
         size = side.away.size_at(order.key)
         order.ahead = size if size or order.key > side.away.best else -1
     if order.hidden:
@@ -110,6 +117,8 @@ def reduce(market: Market, order: Order, quantity: int) -> None:
 
 def trim(market: Market, order: Order) -> None:
     """Display no more than a queued order has left."""
+    if order.level is not None:
+        order.level.stir()
     if order.shown_level is not None and order.shown > order.leaves > 0:
         book, cut = order.book, order.shown - order.leaves
         order.side.shrink(order, order.leaves)

@@ -64,6 +64,8 @@ def _fill_queue(market: Market, side: BookSide, key: int, size: int) -> None:
             order.ahead = side.away.size_at(key)
         passed = min(order.ahead, size - given)
         order.ahead -= passed
+        if order.level is not None:
+            order.level.stir()
         if size - given > passed:
             reason = Reason("TAPE_FILL.queue", (price_of(key),))
             given += _fill(market, order, size - given - passed, reason)

@@ -234,6 +234,17 @@ class Displaced(Event):
 
 
 @final
+class QueueMoved(Event):
+    """For an order's story: the shares that would now fill before it. Not published."""
+
+    def __init__(self, time: int, symbol: str, order_id: int, ahead: int) -> None:
+        self.time = time
+        self.symbol = symbol
+        self.order_id = order_id
+        self.ahead = ahead
+
+
+@final
 class TradeBroken(Event):
     def __init__(self, time: int, locate: int, symbol: str, match_id: int) -> None:
         self.time = time

@@ -1,4 +1,4 @@
-"""The one event that the core does not give, and that no journal holds."""
+"""Events that the core does not give, and that no journal holds."""
 
 from __future__ import annotations
 
@@ -20,3 +20,9 @@ class TapeTraded(Event):
         self.quantity = quantity
         self.venue = venue
         self.sale = sale  # it counts as a last sale
+
+
+@final
+class TapeEnded(Event):
+    def __init__(self, time: int) -> None:
+        self.time = time

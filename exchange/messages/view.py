@@ -124,6 +124,9 @@ class MarketView(Protocol):
     def order(self, session: str, client_id: str) -> OrderState | None:
         """By any client id that the order has had today."""
 
+    def shares_ahead(self, orders: list[OrderState]) -> list[int | None]:
+        """That would fill before each at its price. None for one that is not in a queue."""
+
     def displaced(self) -> int:
         """The recorded shares that clients' orders have displaced, over all days."""
 

@@ -70,6 +70,12 @@ class Level(Queue):
         self.shown_unpegged: i64 = 0
         self.shown_quotes: i64 = 0  # by pegging e-Quotes
         self.shown_orders: i64 = 0
+        self.stirs: list[Level] | None = None  # where it reports a change, if anybody follows it
+
+    def stir(self) -> None:
+        if self.stirs is not None:
+            self.stirs.append(self)
+            self.stirs = None
 
     def unused(self) -> bool:
         return self.first is None and self.hidden is None and self.shown_orders == 0

@@ -16,6 +16,7 @@ from exchange.state.accounts import Account, Firm
 from exchange.state.alarms import Alarms
 from exchange.state.book import Book
 from exchange.state.clearing import Clearing
+from exchange.state.ladder import Level
 from exchange.state.order import Order
 
 BUSTABLE_TRADES: Final = 1000
@@ -45,6 +46,10 @@ class Market:
         self._session = self._symbol = ""
         self._account: Account | None = None
         self._book: Book | None = None
+
+        # Orders that queue in a history or in the tape's model: by id, the shares last told ahead.
+        self.told: dict[int, int] = {}
+        self.stirred: list[Level] = []
 
         self.displaced = 0
         self.last_order_id = 0

@@ -60,6 +60,7 @@ class BookSide:
     def add(self, order: Order) -> None:
         """Queue it last at its `key`, displaying `shown` at its `shown_key`."""
         level = order.level = self.ladder.level(order.key)
+        level.stir()
         if not order.hidden:
             level.append(order)
             shown_level = level
@@ -83,6 +84,7 @@ class BookSide:
     def remove(self, order: Order) -> None:
         level = order.level
         assert level is not None
+        level.stir()
         if order.shown_level is not None:
             self._undisplay(order, level)
         reserve = order.reserve
@@ -181,7 +183,7 @@ class BookSide:
             if index >= 0 and levels[index].key == at:
                 level = levels[index]
                 index -= 1
-                orders += _displayed_queue(level)
+                orders += displayed_queue(level)
             walk = HiddenWalk(level, group if at == midpoint else None)
             while (order := walk.next()) is not None:
                 if order.shown_level is None:
@@ -224,7 +226,7 @@ class BookSide:
             duty.count(self.sign, key, 1 if after >= lot else -1)
 
 
-def _displayed_queue(level: Level) -> list[Order]:
+def displayed_queue(level: Level) -> list[Order]:
     """By time, but in an option the public customers first."""
     customers: list[Order] = []
     others: list[Order] = []

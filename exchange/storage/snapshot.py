@@ -63,6 +63,7 @@ def dump(exchange: Exchange, seal: Callable[[object], object] = lambda value: va
         **_take(market, MARKET_FIELDS),
         "phase": str(market.phase),
         "displaced": market.displaced,
+        "told": sorted([order_id, ahead] for order_id, ahead in market.told.items()),
         "rules": to_row(market.rules),
         "accounts": [
             [to_row(each.participant), [seal(batch) for batch in each.ids.settled()]]
@@ -100,6 +101,12 @@ def load(state: State) -> Exchange:
         _requeue(order)
     for order in sorted([o for o in orders if o.request.kind is Kind.PEGGING_QUOTE], key=_entered):
         follow(order, order.book.pegging_quotes)
+    told = dict(state.get("told", []))
+    for order in orders:
+        if order.id in told:
+            market.told[order.id] = told[order.id]
+            if order.level is not None and not (order.grouped or order.stopped):
+                order.level.stirs = market.stirred
     for name, (limits, killed, exposure, recent) in state["firms"].items():
         firm = market.firms[name]
         firm.limits = None if limits is None else from_row(limits)

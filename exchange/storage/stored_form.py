@@ -19,6 +19,7 @@ from exchange.messages.events import (
     NbboChanged,
     Phase,
     Printed,
+    QueueMoved,
     Shown,
     Shrunk,
     Trading,
@@ -113,6 +114,8 @@ def _busy_row(r: Record) -> object:
         )  # fmt: skip
     if isinstance(r, Printed):
         return ("Printed", r.time, r.locate, r.symbol, r.quantity, r.price, r.match_id)
+    if isinstance(r, QueueMoved):
+        return ("QueueMoved", r.time, r.symbol, r.order_id, r.ahead)
     if isinstance(r, Shrunk):
         return ("Shrunk", r.time, r.locate, r.symbol, r.ref, r.quantity)
     return None

@@ -51,6 +51,9 @@ class Feed:
         """Append End of Messages to the day's store. Later events are dropped, until a start."""
         self._publisher.end_session()
 
+    def end_tape(self, time: int) -> None:
+        self._publisher.end_tape(time)
+
     def flush(self) -> None:
         publisher = self._publisher
         news = publisher.release()

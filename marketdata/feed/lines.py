@@ -31,6 +31,7 @@ from exchange.messages.events import (
 )
 from exchange.messages.order_reports import Report
 from exchange.messages.settings import Instrument
+from exchange.messages.tape_traded import TapeEnded, TapeTraded
 from exchange.messages.units import SECOND, format_price
 
 _Fields = dict[str, object]
@@ -105,6 +106,13 @@ def _state_fields(event: Event) -> _Fields:
             "bid": format_price(event.bid) if event.bid else None, "bid_size": event.bid_size,
             "ask": format_price(event.ask) if event.ask else None, "ask_size": event.ask_size,
         }  # fmt: skip
+    if isinstance(event, TapeTraded):
+        return {
+            "type": "tape_trade", "symbol": event.symbol, "price": format_price(event.price),
+            "size": event.quantity, "venue": event.venue, "sale": event.sale,
+        }  # fmt: skip
+    if isinstance(event, TapeEnded):
+        return {"type": "tape_end"}
     if isinstance(event, AuctionStarted):
         return {
             "type": "auction", "symbol": event.symbol, "id": event.auction_id,

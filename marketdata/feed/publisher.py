@@ -6,6 +6,7 @@ from collections.abc import Callable
 from typing import final
 
 from exchange.messages.events import AuctionStarted, Event, NbboChanged
+from exchange.messages.tape_traded import TapeEnded
 from exchange.messages.view import MarketView
 from marketdata.feed import itch, lines
 from marketdata.feed.backlog import Backlog
@@ -23,6 +24,7 @@ class Publisher:
         self._writing: Backlog | None = None
         self._starting: list[Backlog] = []
         self._lines: Backlog | None = None
+        self._tape_end: list[Event] = []  # for those who come later
         self._settled = True
         self._image: list[Event] = []
         self._image_at = 0
@@ -66,6 +68,10 @@ class Publisher:
                 line = lines.encode(event, sequence)
                 if line:
                     json_lines.append(line)
+
+    def end_tape(self, time: int) -> None:
+        self._tape_end = [TapeEnded(time)]
+        self.publish(self._tape_end)
 
     def release(self) -> bool:
         """The journal is written. False if there is nothing new for the session's subscribers."""
@@ -116,7 +122,7 @@ class Publisher:
             self._lines = Backlog("", None, b"".join)
         greeting = lines.line({"type": "snapshot", "session": session.name})
         closing = lines.line({"type": "snapshot_end", "next_seq": session.released})
-        image = self._image_of(session) + _quotes_and_auctions(self._view())
+        image = self._image_of(session) + _quotes_and_auctions(self._view()) + self._tape_end
         state = ImageCursor(image, lines.encode, closing, b"".join)
         return greeting, state, BacklogCursor(self._lines, self._lines.released)
 

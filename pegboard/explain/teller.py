@@ -11,6 +11,7 @@ from exchange.messages.events import (
     Event,
     MidpointMoved,
     NbboChanged,
+    QueueMoved,
     ShortSalesRestricted,
     TradingChanged,
 )
@@ -74,6 +75,10 @@ class Teller:
                 self.report(entry, event)
             elif self._allocating and isinstance(event, Filled):
                 self._note_share(entry, event)
+        elif isinstance(event, QueueMoved):
+            if event.order_id == story["order_id"]:
+                words = f"{event.ahead} shares ahead" if event.ahead else "first in its queue"
+                self._add(entry, event, "queued", words, None)
         elif isinstance(event, CancelRejected):
             if event.order_id == story["order_id"]:
                 request = f"{'replace' if event.replacing else 'cancel'} {event.client_id}"

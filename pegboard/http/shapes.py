@@ -11,7 +11,7 @@ from exchange.messages.order_reports import Filled, Report, Status
 from exchange.messages.settings import Instrument
 from exchange.messages.terms import Side, kind_name
 from exchange.messages.units import format_price
-from exchange.messages.view import AuctionState, OrderState
+from exchange.messages.view import AuctionState, MarketView, OrderState
 from pegboard.explain.phrases import order_in_words
 
 
@@ -74,6 +74,15 @@ class Order(Struct):
     displayed: int = 0
     discretion_to: str | None = None
     reason: str | None = None
+    shares_ahead: int | None = None
+
+
+def orders(view: MarketView, states: list[OrderState]) -> list[Order]:
+    """With their places in their queues."""
+    answers = [order(state) for state in states]
+    for answer, ahead in zip(answers, view.shares_ahead(states), strict=True):
+        answer.shares_ahead = ahead
+    return answers
 
 
 def order(state: OrderState, session: str = "", client_id: str = "") -> Order:

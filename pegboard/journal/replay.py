@@ -11,7 +11,7 @@ from msgspec import Raw
 
 from exchange.exchange import Exchange
 from exchange.messages.commands import BadCommand, Command
-from exchange.messages.events import Event
+from exchange.messages.events import Event, QueueMoved
 from exchange.storage.snapshot import load
 from exchange.storage.stored_form import from_row, to_row
 from pegboard.journal.commits import Commit, read_entry
@@ -57,11 +57,16 @@ def rerun(exchange: Exchange, packed_entry: bytes) -> Difference | None:
         return Difference(time, command, 0, None, None, str(error))
     if pack([to_row(event) for event in events]) == bytes(recorded_rows):
         return None
-    # The bytes also differ where a later release has only added a field.
-    for index, (recorded, event) in enumerate(zip_longest(read_entry(packed_entry)[2], events)):
+    # The bytes also differ where a later release has only added a field, or a note for stories.
+    pairs = zip_longest(_decisions(read_entry(packed_entry)[2]), _decisions(events))
+    for index, (recorded, event) in enumerate(pairs):
         if recorded != event:
             return Difference(time, command, index, recorded, event)
     return None
+
+
+def _decisions(events: list[Event]) -> list[Event]:
+    return [event for event in events if not isinstance(event, QueueMoved)]
 
 
 def replay_day(day: RecordedDay) -> tuple[int, Difference | None]:

@@ -110,6 +110,7 @@ class Venue:
             speed = table.speed or self.config.clock.speed
             paces = self.config.tape_paces_clock
             self.player = Player(market, table, speed, self.agenda, self.ticks, paces)
+            self.player.on_end.append(lambda: self.feed.end_tape(self.clock.time))
             self.gateway.desk.on_order = OrderWatch(self.player).hear
         if self.config.residents.enabled:
             Crowd(self.config.residents, self.agenda)

@@ -60,7 +60,7 @@ def orders(venue: Venue, asked: OrdersQuery) -> list[Order]:
     symbol = symbol_of(venue, asked.symbol) if asked.symbol else ""
     if asked.session and asked.session != CONSOLE.session and not _trades(venue, asked.session):
         raise unknown("session", f"there is no trading session {asked.session!r}")
-    return list(map(shapes.order, venue.view.orders(symbol, asked.session or "", asked.limit)))
+    return shapes.orders(venue.view, venue.view.orders(symbol, asked.session or "", asked.limit))
 
 
 class OfClientId(OfSession):
@@ -74,7 +74,9 @@ def order(venue: Venue, asked: OfClientId) -> Order:
     if state is None:
         field = "client_id" if _trades(venue, asked.comp_id) else "comp_id"
         raise unknown(field, f"{asked.comp_id!r} has no order {asked.client_id!r} today")
-    return shapes.order(state, asked.comp_id, asked.client_id)
+    if state.order is None:
+        return shapes.order(state, asked.comp_id, asked.client_id)
+    return shapes.orders(venue.view, [state])[0]
 
 
 class Ticket(Table):
@@ -238,6 +240,6 @@ def _outcome(venue: Venue, sent: NewOrder, events: list[Event]) -> Order:
         return shapes.finished_order(last, Status.REJECTED)
     if state.order is None:
         return shapes.finished_order(last, state.status)
-    answer = shapes.order(state)
+    [answer] = shapes.orders(venue.view, [state])
     answer.reason = last.reason.text() if last.reason else None
     return answer
