@@ -48,7 +48,8 @@ class VenueProcess:
     With no config it runs the demo. `start` may be called again after `stop` or `kill`.
     """
 
-    def __init__(self, folder, config=None, *flags, **popen_options):
+    def __init__(self, folder, config=None, *flags, program=(PEGBOARD,), **popen_options):
+        self.program = program
         self.folder = Path(folder)
         self.flags = [str(flag) for flag in flags]
         if config is None:
@@ -73,7 +74,7 @@ class VenueProcess:
         with (self.folder / "out").open("w") as out, (self.folder / "log").open("w") as log:
             options = {"env": {**os.environ, "TMPDIR": str(self.folder)}, "stderr": log}
             self.process = subprocess.Popen(
-                [PEGBOARD, "serve", "--ready-file", str(ready), *self.flags],
+                [*self.program, "serve", "--ready-file", str(ready), *self.flags],
                 cwd=self.folder,
                 stdout=out,
                 **options | self.popen_options,

@@ -9,7 +9,7 @@ from contextlib import suppress
 from datetime import UTC, datetime
 from ssl import SSLContext
 from time import monotonic
-from typing import Any, Literal, Self, Unpack, cast
+from typing import Any, Literal, Self, Unpack
 
 from pegboard_client._errors import ClientError
 from pegboard_client._fix.blotter import Blotter, Request
@@ -148,10 +148,11 @@ class FixClient:
         order = Order(client_id, "buy", 0, "[N/A]", None, {})
         fields: Fields = [(11, client_id), (55, order.symbol), (54, "1")]
         answer = await self._ask("H", fields, Request({client_id: order}, new=False))
-        order = self.adopt(answer.client_id, cast(Side, answer.side), 0, answer.symbol)
-        if answer.fields.get(167) == "OPT":  # it was entered by its underlying
-            order.symbol = "[N/A]"
+        order.client_id, order.side = answer.client_id, answer.side
+        if answer.fields.get(167) != "OPT":  # or else that is only its underlying
+            order.symbol = answer.symbol
         order._hear(answer)
+        self._blotter.orders[order.client_id] = order
         return order
 
     async def cancel(self, order: Order) -> Report:
