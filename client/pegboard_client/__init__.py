@@ -13,6 +13,8 @@ if TYPE_CHECKING:
     from pegboard_client._fix.order import Order
     from pegboard_client._fix.reports import AuctionNotice, Report
     from pegboard_client._fix.terms import Terms
+    from pegboard_client._market import MarketTrade, Nbbo
+    from pegboard_client._strategy.strategy import Strategy
     from pegboard_client._testing.venue import PrivateVenue
 
 __all__ = [
@@ -23,9 +25,12 @@ __all__ = [
     "FixClient",
     "ItchMessage",
     "Level",
+    "MarketTrade",
+    "Nbbo",
     "Order",
     "PrivateVenue",
     "Report",
+    "Strategy",
     "Subscriber",
     "Terms",
     "Trade",
@@ -40,9 +45,12 @@ _MODULES = {
     "FixClient": "_fix.client",
     "ItchMessage": "_feed.itch",
     "Level": "_feed.books",
+    "MarketTrade": "_market",
+    "Nbbo": "_market",
     "Order": "_fix.order",
     "PrivateVenue": "_testing.venue",
     "Report": "_fix.reports",
+    "Strategy": "_strategy.strategy",
     "Subscriber": "_feed.subscriber",
     "Terms": "_fix.terms",
     "Trade": "_feed.books",

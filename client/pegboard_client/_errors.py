@@ -3,3 +3,7 @@
 
 class ClientError(ConnectionError):
     """The venue cannot be reached, refused the login, or ended the connection. It says which."""
+
+
+class LoggedOut(ClientError):
+    """The venue sent a Logout."""

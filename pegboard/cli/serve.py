@@ -2,17 +2,20 @@
 
 from __future__ import annotations
 
-from decimal import Decimal
 from pathlib import Path
 
 import click
 
-from exchange.messages.settings import TapeFills
-from exchange.messages.units import SECOND
 from marketdata.tape.tick import TapeError, TapeOptions
 from pegboard.cli.failure import Failure
 from pegboard.cli.serve_display import attend
-from pegboard.cli.tape_options import TakesHistories, play_options, tape_options
+from pegboard.cli.tape_options import (
+    TakesHistories,
+    market_flags,
+    play_options,
+    tape_keys,
+    tape_options,
+)
 from pegboard.config.demo import Data
 from pegboard.config.load import ConfigError, config_from, in_lockstep
 from pegboard.config.tables import Config
@@ -23,7 +26,7 @@ _PATH = click.Path(path_type=Path)
 
 
 @click.command("serve", cls=TakesHistories)
-@click.option("--config", "config_file", type=_PATH, metavar="FILE", help="A TOML config.")
+@market_flags
 @click.option("--ready-file", type=_PATH, metavar="FILE", help="Gets the addresses once ready.")
 @click.option("--listen", multiple=True, metavar="NAME=HOST:PORT", help="Set one address.")
 @click.option("--data-dir", type=_PATH, metavar="DIR", help="Keep the venue's state here.")
@@ -33,20 +36,11 @@ _PATH = click.Path(path_type=Path)
     default="info",
     help="Log less, or more.",
 )
-@click.option("--tape", type=_PATH, multiple=True, metavar="FILE...", help="Tick files to play.")
-@click.option(
-    "--history", type=_PATH, multiple=True, metavar="FILE...", help="Recorded orders to play."
-)
 @click.option("--wait-for", metavar="COMPID", help="Hold the tape until this session's order.")
 @click.option("--lockstep", multiple=True, metavar="COMPID", help="The clock waits for it.")
 @click.option("--step-ms", type=int, metavar="N", help="With --lockstep: also step this often.")
 @click.option("--paused", is_flag=True, help="Hold the tape until the operator says go.")
 @click.option("--exit-at-end", is_flag=True, help="Log clients out and exit when the play ends.")
-@click.option(
-    "--tape-fills",
-    type=click.Choice([str(each) for each in TapeFills]),
-    help="Whether the tape fills resting orders.",
-)
 @play_options
 @tape_options
 @click.argument("more_files", type=_PATH, nargs=-1, metavar="")
@@ -69,18 +63,11 @@ def command(
     more_files: tuple[Path, ...],
 ) -> None:
     """Run the venue. With no arguments, the demo: a synthetic market, open at any hour."""
-    if more_files and not tape:
-        flag = "--config" if more_files[0].suffix == ".toml" else "--tape"
-        raise Failure(f"{more_files[0]} needs a flag: did you mean {flag} {more_files[0]}?")
     if step_ms is not None and not lockstep:
         raise Failure("--step-ms needs --lockstep COMPID")
-    reading = _given(_tape_keys(tape_options))
+    reading = tape_keys(tape_options, tape, history, more_files)
     playing = _given({"speed": speed, "paused": paused, "wait_for": wait_for})
     playing |= _given({"exit_at_end": exit_at_end})
-    if tape:
-        playing |= {"files": [file.absolute() for file in tape + more_files], "synthetic": False}
-    if history:
-        playing |= {"history": [file.absolute() for file in history], "synthetic": False}
     flags = {
         "venue": _given({"data_dir": data_dir and data_dir.absolute()}),
         "listen": dict(map(_named_address, listen)),
@@ -102,12 +89,6 @@ def command(
 
 def _given(values: Data) -> Data:
     return {key: value for key, value in values.items() if value}
-
-
-def _tape_keys(options: TapeOptions) -> Data:
-    keys = dict(vars(options))
-    keys["expire_quotes"] = Decimal(keys.pop("expire_after")) / SECOND
-    return keys
 
 
 def _named_address(text: str) -> tuple[str, str]:

@@ -4,18 +4,19 @@ from __future__ import annotations
 
 import re
 import sys
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import closing, contextmanager, nullcontext
 from dataclasses import fields
 from datetime import date
 from decimal import Decimal
 from functools import wraps
+from pathlib import Path
 from typing import Any
 
 import click
 
 from exchange.messages.eastern import to_date
-from exchange.messages.settings import Instrument
+from exchange.messages.settings import Instrument, TapeFills
 from exchange.messages.units import HOUR, MINUTE, SECOND
 from marketdata.tape.playing.pacing import parse_speed
 from marketdata.tape.playing.tape import Tape, open_tape
@@ -89,6 +90,45 @@ _READING = [
         _parse_duration, "expire_after",
     ),
 ]  # fmt: skip
+
+
+_PATH = click.Path(path_type=Path)
+_MARKET = [
+    click.option("--config", "config_file", type=_PATH, metavar="FILE", help="A TOML config."),
+    click.option(
+        "--tape", type=_PATH, multiple=True, metavar="FILE...", help="Tick files to play."
+    ),
+    click.option(
+        "--history", type=_PATH, multiple=True, metavar="FILE...", help="Recorded orders to play."
+    ),
+    click.option(
+        "--tape-fills",
+        type=click.Choice([str(each) for each in TapeFills]),
+        help="Whether the tape fills resting orders.",
+    ),
+]
+
+
+def market_flags(command: _Command) -> _Command:
+    """Those that name a venue's market."""
+    for flag in reversed(_MARKET):
+        command = flag(command)
+    return command
+
+
+def tape_keys(
+    options: TapeOptions, tape: Sequence[Path], history: Sequence[Path], more: Sequence[Path]
+) -> dict[str, Any]:
+    """The flags that were given, as keys of `[tape]`. `more` are the words that were left over."""
+    if more and not tape:
+        flag = "--config" if more[0].suffix == ".toml" else "--tape"
+        raise Failure(f"{more[0]} needs a flag: did you mean {flag} {more[0]}?")
+    keys = dict(vars(options))
+    keys["expire_quotes"] = Decimal(keys.pop("expire_after")) / SECOND
+    keys["files"] = [file.absolute() for file in (*tape, *more)]
+    keys["history"] = [file.absolute() for file in history]
+    given = {key: value for key, value in keys.items() if value}
+    return given | {"synthetic": False} if tape or history else given
 
 
 def tape_options(command: _Command) -> _Command:

@@ -45,7 +45,7 @@ def in_lockstep(config: Config, comp_id: str, keys: Data) -> Config:
     return config
 
 
-def load_config(path: Path, flags: Data | None = None) -> Config:
+def load_config(path: Path, flags: Data | None = None, over_demo: bool = False) -> Config:
     """`flags` are the command line's settings, as tables. They win over the file's."""
     try:
         text = read_text(path)
@@ -57,7 +57,7 @@ def load_config(path: Path, flags: Data | None = None) -> Config:
         raise ConfigError(f"{path} is not valid TOML: {error}{_hint(text, error)}") from None
     if not data:
         raise ConfigError(f"{path} has no settings in it")
-    if isinstance(data.get("venue"), dict) and data["venue"].get("demo") is True:
+    if over_demo or (isinstance(data.get("venue"), dict) and data["venue"].get("demo") is True):
         demo = demo_data()
         if isinstance(data.get("tape"), dict) and any(map(data["tape"].get, ("files", "history"))):
             del demo["tape"]

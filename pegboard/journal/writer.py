@@ -35,6 +35,7 @@ class Journal:
         self.commands = 0
         self.bytes_taken = 0
         self.fsync = fsync
+        self.keeps_entries = True  # unless nobody will ever read them, as in a backtest
         self._descriptor = -1
         self._base = 0
         self._streams: dict[str, Stream] = {}

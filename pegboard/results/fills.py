@@ -4,7 +4,9 @@ from __future__ import annotations
 
 import csv
 from collections.abc import Iterable
-from typing import TextIO
+from decimal import Decimal
+from io import StringIO
+from typing import Any
 
 from exchange.messages.eastern import format_nanos
 from exchange.messages.order_reports import Filled
@@ -13,7 +15,17 @@ from pegboard.results.tally import signed_quantity
 
 Traded = tuple[int, int, int]  # the market's shares and their value so far, and its last match id
 
-_COLUMNS = "time,session,client_id,symbol,side,quantity,price,liquidity,fee"
+_COLUMNS = (
+    "time",
+    "session",
+    "client_id",
+    "symbol",
+    "side",
+    "quantity",
+    "price",
+    "liquidity",
+    "fee",
+)
 
 
 class Fill:
@@ -38,20 +50,26 @@ class Fill:
         self.waited: int | None = None  # in the queue, if it is its order's first fill from there
 
 
-def write_fills(file: TextIO, fills: Iterable[Fill]) -> None:
-    writer = csv.writer(file)
-    writer.writerow(_COLUMNS.split(","))
-    writer.writerows(map(_row, fills))
+def fills_csv(fills: Iterable[Fill]) -> bytes:
+    text = StringIO()
+    writer = csv.writer(text)
+    writer.writerow(_COLUMNS)
+    for fill in fills:
+        row = fill_record(fill)
+        row |= {name: as_text(row[name]) for name in ("session", "client_id", "symbol")}
+        writer.writerow(row.values())
+    return text.getvalue().encode(errors="backslashreplace")
+
+
+def fill_record(fill: Fill) -> dict[str, Any]:
+    price, fee = Decimal(format_money(fill.price)), Decimal(format_money(fill.fee))
+    values = (
+        format_nanos(fill.time), fill.session, fill.client_id, fill.symbol, str(fill.side),
+        fill.quantity, price, str(fill.liquidity), fee,
+    )  # fmt: skip
+    return dict(zip(_COLUMNS, values, strict=True))
 
 
 def as_text(cell: str) -> str:
     """Behind an apostrophe where a spreadsheet would take it for a formula, or it has one."""
     return f"'{cell}" if cell.lstrip().startswith(("=", "+", "-", "@", "'")) else cell
-
-
-def _row(fill: Fill) -> tuple[object, ...]:
-    time = format_nanos(fill.time)
-    return (
-        time, as_text(fill.session), as_text(fill.client_id), as_text(fill.symbol), fill.side,
-        fill.quantity, format_money(fill.price), fill.liquidity, format_money(fill.fee),
-    )  # fmt: skip

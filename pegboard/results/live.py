@@ -5,14 +5,13 @@ from __future__ import annotations
 
 import asyncio
 from collections.abc import AsyncIterator, Sequence
-from io import StringIO
 from time import monotonic_ns
 
 from exchange.messages.order_reports import Busted, Filled
 from pegboard.journal.commits import Entry
 from pegboard.journal.recorded_days import RecordedDay
 from pegboard.journal.records import HEADER_BYTES
-from pegboard.results.fills import Fill, write_fills
+from pegboard.results.fills import Fill, fills_csv
 from pegboard.results.page.report import report_page
 from pegboard.results.recorded import begin_run
 from pegboard.results.run import Wanted
@@ -66,7 +65,7 @@ class LiveTally:
             return self._tally
 
 
-async def fills_csv(days: Sequence[RecordedDay], wanted: Wanted) -> bytes:
+async def standing_fills(days: Sequence[RecordedDay], wanted: Wanted) -> bytes:
     fills: dict[int, Fill] = {}
     async for _, _, events in _Reader([Filled.__name__, Busted.__name__]).entries(days):
         for event in events:
@@ -74,9 +73,7 @@ async def fills_csv(days: Sequence[RecordedDay], wanted: Wanted) -> bytes:
                 fills[event.exec_id] = Fill(event)
             elif isinstance(event, Busted):
                 fills.pop(event.fill.exec_id, None)
-    text = StringIO()
-    await asyncio.to_thread(write_fills, text, fills.values())
-    return text.getvalue().encode(errors="backslashreplace")
+    return await asyncio.to_thread(fills_csv, fills.values())
 
 
 async def report_html(days: Sequence[RecordedDay], wanted: Wanted, title: str) -> bytes:

@@ -44,6 +44,12 @@ def summarize(run: Run) -> Figures:
     }
 
 
+def headline(summary: Figures) -> str:
+    counts = ", ".join(f"{name} {summary[name]:,}" for name in ("orders", "fills", "shares"))
+    rejected = f", rejected {summary['rejected']:,}" if summary["rejected"] else ""
+    return f"{counts}{rejected}, fees {summary['fees']}, P&L {summary['pnl']}"
+
+
 def _traded(fills: list[Fill]) -> Figures:
     return {
         "fills": len(fills),

@@ -62,6 +62,7 @@ class Sequencer:
         # A commit that leaves a timer due before `alarm` calls `on_earlier_timer`.
         self.alarm = 0
         self.on_earlier_timer: Callable[[], None] | None = None
+        self.witness: Callable[[int, Command, list[Event]], None] | None = None  # of each entry
         self._on_failure = on_failure
         self._publishers: list[Listener] = []
         self._flushers: list[Callable[[], None]] = []
@@ -122,7 +123,10 @@ class Sequencer:
     def _apply_at(self, command: Command, time: int) -> list[Event]:
         try:
             events = self.exchange.apply(command, time)
-            self.journal.record(time, command, events)
+            if self.journal.keeps_entries:
+                self.journal.record(time, command, events)
+            if self.witness is not None:
+                self.witness(time, command, events)
             if isinstance(command, Sale):
                 self._tell_of_sale(command, time)
             if events:

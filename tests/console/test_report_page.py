@@ -3,7 +3,7 @@
 import pytest
 
 from http_venue import open_api
-from pegboard.results.files import write_results
+from pegboard.cli.report import write_and_tell
 from pegboard.results.recorded import read_run
 from pegboard.results.run import only
 
@@ -17,7 +17,7 @@ async def test_it_draws_offline_and_keeps_text_as_text(browser, tmp_path):
         await api.submit("buy", 100, "10.04", client_id=MARKUP)
         await api.post("/api/clock", seconds=60)
         await api.quote("10.10", "10.14")
-    write_results(read_run(tmp_path / "data", only(None))[0], tmp_path, MARKUP)
+    write_and_tell(read_run(tmp_path / "data", only(None))[0], tmp_path, MARKUP)
     page = await browser.new_page(offline=True, timezone_id="Asia/Tokyo")
     asked, errors, url = [], [], (tmp_path / "report.html").as_uri()
     page.on("request", lambda request: asked.append(request.url))

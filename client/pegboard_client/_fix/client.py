@@ -12,6 +12,7 @@ from time import monotonic
 from typing import Any, Literal, Self, Unpack
 
 from pegboard_client._errors import ClientError
+from pegboard_client._fix import requests
 from pegboard_client._fix.blotter import Blotter, Request
 from pegboard_client._fix.connection import Connection
 from pegboard_client._fix.order import Order
@@ -26,7 +27,6 @@ from pegboard_client._fix.terms import (
     Side,
     Terms,
     choice,
-    instrument_fields,
     number,
     term_fields,
     timestamp,
@@ -128,7 +128,7 @@ class FixClient:
     ) -> Order:  # fmt: skip
         """Enter an order. With no `type`, it is a limit order if it has a price, else a market."""
         order = Order(client_id or self._new_id(), side, quantity, symbol, price, dict(terms))
-        fields = _identity(order, order.client_id, quantity) + _instructions(price, order._terms)
+        fields = requests.new_order(order, _now())
         await self._ask("D", fields, Request({order.client_id: order}, new=True))
         return order
 
@@ -158,7 +158,7 @@ class FixClient:
     async def cancel(self, order: Order) -> Report:
         """Returns the answer, whose `kind` is "cancelled" or "cancel_rejected"."""
         client_id = self._new_id()
-        fields = [(41, order.client_id), *_identity(order, client_id, order.quantity)]
+        fields = requests.cancel(order, order.client_id, client_id, _now())
         return await self._ask("F", fields, Request({client_id: order}, new=False))
 
     async def replace(
@@ -170,8 +170,9 @@ class FixClient:
         quantity = order.quantity if quantity is None else quantity
         price = order._price if price is None else price
         new_terms: dict[str, Any] = order._terms | terms
-        fields = [(41, order.client_id), *_identity(order, client_id, quantity)]
-        fields += _instructions(price, new_terms)
+        fields = requests.replace(
+            order, order.client_id, client_id, quantity, price, new_terms, _now()
+        )
         answer = await self._ask("G", fields, Request({client_id: order}, new=False))
         if answer.kind == "replaced":
             order._price, order._terms = price, new_terms
@@ -193,7 +194,7 @@ class FixClient:
             fields += [(54, SIDES[order.side]), (11, order.client_id)]
             fields += [(38, number("quantity", quantity))]
             fields += [(204, choice("capacity", order._terms["capacity"], CAPACITIES))]
-        fields += [(55, symbol), (60, timestamp(datetime.now(UTC))), *term_fields(stop, terms)]
+        fields += [(55, symbol), (60, _now()), *term_fields(stop, terms)]
         if limit is not None:
             fields.append((7720, number("limit", limit)))
         orders = {agency.client_id: agency, contra.client_id: contra}
@@ -233,18 +234,8 @@ class FixClient:
         return f"{self._id_prefix}-{self._ids}"
 
 
-def _identity(order: Order, client_id: str, quantity: int) -> Fields:
-    return [
-        (11, client_id),
-        *instrument_fields(order.symbol, order._terms),
-        (54, choice("side", order.side, SIDES)),
-        (38, number("quantity", quantity)),
-        (60, timestamp(datetime.now(UTC))),
-    ]
-
-
-def _instructions(price: Number | None, terms: dict[str, Any]) -> Fields:
-    return [(21, "1"), *term_fields(price, terms)]
+def _now() -> str:
+    return timestamp(datetime.now(UTC))
 
 
 def _opposite(side: str) -> Any:

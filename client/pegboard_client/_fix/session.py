@@ -8,7 +8,7 @@ from datetime import UTC, datetime
 
 import simplefix
 
-from pegboard_client._errors import ClientError
+from pegboard_client._errors import ClientError, LoggedOut
 from pegboard_client._fix.terms import Fields, timestamp
 
 Message = dict[int, str]
@@ -17,6 +17,7 @@ _START = re.compile(rb"8=FIX[T.0-9]{4,5}\x019=(\d{1,7})\x01")
 _LONGEST_START = 24
 _TRAILER_BYTES = 7
 _KEPT = 10_000  # messages held above a gap, and messages kept for resending
+_TEXT = 0  # no field has this tag
 _ADMIN = frozenset("012345A")
 
 
@@ -32,6 +33,8 @@ class Session:
         self.next_in = 1
         self.next_out = 1
         self.unanswered_tests: set[str] = set()
+        # If set, it gets the type and text of each Logon, TestRequest and application message.
+        self.divert: Callable[[str, str], None] | None = None
         self._sender = sender
         self._target = target
         self._heartbeat = heartbeat
@@ -114,7 +117,11 @@ class Session:
             position = start.end()
             if data.startswith(b"10=%03d\x01" % checksum, trailer):
                 position = trailer + _TRAILER_BYTES
-                self._receive(_parse(data[start.start() : position]))
+                frame = data[start.start() : position]
+                message = _parse(frame)
+                if self.divert is not None:
+                    message[_TEXT] = frame.decode(errors="replace")
+                self._receive(message)
         self._unread = data[max(position, len(data) - _LONGEST_START) :]
 
     def _receive(self, message: Message) -> None:
@@ -152,6 +159,10 @@ class Session:
                 self._act(message)
 
     def _act(self, message: Message) -> None:
+        if self.divert is not None and message[35] not in ("0", "2", "4"):
+            self.divert(message[35], message[_TEXT])
+            if message[35] != "A":
+                return
         match message[35]:
             case "A":
                 self.logged_on = True
@@ -190,9 +201,9 @@ class Session:
         if self._logging_out:
             raise ClientError("the client has logged out")
         if not logged_on:
-            raise ClientError(f"the venue refused the logon of {self._sender}: {text}")
+            raise LoggedOut(f"the venue refused the logon of {self._sender}: {text}")
         self.log_out()
-        raise ClientError(f"the venue logged {self._sender} out: {text}")
+        raise LoggedOut(f"the venue logged {self._sender} out: {text}")
 
     def _write(self, message_type: str, number: int, fields: Fields, first_sent: str = "") -> str:
         now = timestamp(datetime.now(UTC))

@@ -6,7 +6,8 @@ import heapq
 from collections import Counter
 from collections.abc import Iterable, Iterator
 from contextlib import ExitStack
-from itertools import chain, islice
+from datetime import date
+from itertools import chain, groupby, islice
 from operator import itemgetter
 from os import PathLike
 from pathlib import Path
@@ -145,6 +146,18 @@ class Tape:
         found = [self._directory.symbol_of(name) if is_series(name) else name for name in names]
         return list({each.symbol: None for one in found for each in self.instruments(one)})
 
+    def days(self) -> dict[int, tuple[int, set[Path]]]:
+        """By `time // DAY`: its first tick's time, and its files. Ask before it plays."""
+        self._primed = None
+        days: dict[int, tuple[int, set[Path]]] = {}
+        for reader, first in self._opening:
+            dated = any(isinstance(each, date) for each in reader.settled)
+            for day, ticks in groupby([first] if dated else reader.ticks(), _day_of):
+                time = next(ticks)[0]
+                earliest, paths = days.get(day, (time, set()))
+                days[day] = (min(earliest, time), paths | {reader.source.path})
+        return days
+
     def holds_after(self, command: TickCommand, played: int) -> bool:
         """After the first quote or recorded row, or after the whole book at --start."""
         if self._standing:
@@ -253,6 +266,10 @@ def _has_only_stocks(reader: Reader) -> bool:
     return isinstance(reader, (SortingReader, LobsterOrders, LobsterReader)) and not any(
         map(is_series, reader.symbols())
     )
+
+
+def _day_of(tick: Tick) -> int:
+    return tick[0] // DAY
 
 
 def _opened_late(reader: Reader, first: Tick) -> Iterator[Tick]:

@@ -13,7 +13,7 @@ from exchange.messages.units import format_money
 from pegboard.config.values import Table
 from pegboard.http.routing import File, Name, Refusal, Routes, unknown
 from pegboard.journal.records import FolderError
-from pegboard.results.live import LiveTally, fills_csv, report_html
+from pegboard.results.live import LiveTally, report_html, standing_fills
 from pegboard.results.run import Wanted, only
 from pegboard.results.tally import Holding, holding
 
@@ -66,7 +66,7 @@ async def positions(venue: Venue, asked: ResultsQuery) -> list[Account]:
 async def fills(venue: Venue, asked: ResultsQuery) -> Csv:
     """List the fills that stand, as a report's fills.csv has them."""
     with _reading():
-        return Csv(await fills_csv(venue.storage.folder.days, _wanted(venue, asked.session)))
+        return Csv(await standing_fills(venue.storage.folder.days, _wanted(venue, asked.session)))
 
 
 @routes("GET", "/report", "report")

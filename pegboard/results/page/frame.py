@@ -6,6 +6,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from html import escape
 from importlib.util import find_spec
 from pathlib import Path
+from urllib.parse import quote
 
 _HERE = Path(__file__).parent
 _POLICY = (
@@ -26,6 +27,11 @@ def tag(name: str, *parts: object, style: str = "") -> Html:
     )
     opening = f'{name} class="{escape(style)}"' if style else name
     return Html(f"<{opening}>{inner}</{name}>")
+
+
+def link(path: str, text: str) -> Html:
+    """To a file beside the page."""
+    return Html(f'<a href="./{quote(path)}">{escape(text)}</a>')
 
 
 def section(heading: str, *parts: object) -> Html:

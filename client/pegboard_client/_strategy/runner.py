@@ -1,0 +1,166 @@
+"""Turns the venue's messages and steps into a strategy's callbacks. It has no I/O."""
+
+from __future__ import annotations
+
+import warnings
+from collections import deque
+from collections.abc import Callable
+from datetime import datetime, timedelta
+from itertools import count
+from zoneinfo import ZoneInfo
+
+from pegboard_client._errors import ClientError
+from pegboard_client._feed.books import Book, Books
+from pegboard_client._fix.reports import Report
+from pegboard_client._fix.terms import Fields, timestamp
+from pegboard_client._market import Nbbo
+from pegboard_client._strategy.quotes import Quotes
+from pegboard_client._strategy.strategy import Strategy
+from pegboard_client._strategy.trader import Send, Trader
+
+EASTERN = ZoneInfo("America/New_York")
+EPOCH = datetime(1970, 1, 1, tzinfo=EASTERN)  # sums with it keep to the wall clock
+NOTE = "The strategy stopped at the venue's time"
+
+_DAY = 86_400 * 10**9
+
+
+def overrides(strategy: Strategy, callback: str) -> bool:
+    return getattr(getattr(strategy, callback), "__func__", None) is not getattr(Strategy, callback)
+
+
+class Runner:
+    """`receive` only keeps a message. Callbacks, and so requests, come only within a `step`.
+
+    A time counts nanoseconds on the US Eastern wall clock. `read_feed` gives the books as of the
+    present step, and is not called until the strategy first asks for one.
+    """
+
+    def __init__(
+        self, strategy: Strategy, send: Send, read_feed: Callable[[], Books] | None
+    ) -> None:
+        self.strategy = strategy
+        self.step_ms = strategy.step_ms if overrides(strategy, "on_step") else 0
+        self.steps_exactly = True  # a step comes at each multiple, so none needs to be made up for
+        self.id_suffix = ""
+        self.time = 0
+        self.started = False
+        self.trader = Trader(send, self._stamp, self._report)
+        self._hears_nbbo = overrides(strategy, "on_nbbo")
+        self._hears_reports = overrides(strategy, "on_report")
+        self._hears_trades = overrides(strategy, "on_trade")
+        self.quotes = Quotes(send, self._hears_trades)
+        self._read_feed = read_feed
+        self._books: Books | None = None
+        self._reports: deque[str] = deque()
+        self._told: dict[str, Nbbo] = {}
+        self._next_multiple = 0
+        self._stamped = ""
+
+    def receive(self, message_type: str, text: str) -> bool:
+        """`text` has the fields, each with its SOH. Returns whether a step would do anything."""
+        if message_type == "W":
+            self.quotes.hear_refresh(text)
+            return self._hears_nbbo or self._hears_trades or not self.started
+        if message_type == "y":
+            self.quotes.hear_list(text)
+            return True
+        self._reports.append(f"{text}35={message_type}")
+        return self._hears_reports or message_type == "Y"
+
+    def step(self, time: int) -> None:
+        try:
+            self._take_in(time)
+            if self.started or self._start():
+                self._tell_of_market()
+                self._tell_of_time()
+        except Exception as error:
+            self._date(error)
+            raise
+
+    def end(self, time: int) -> None:
+        numbers = count(-1, -1)
+
+        def refuse(message_type: str, fields: Fields) -> int:
+            warnings.warn("the market has ended, so this request is not sent", stacklevel=5)
+            return next(numbers)
+
+        self.trader.send = refuse
+        if self.started:
+            try:
+                self._take_in(time)
+                self.strategy.on_end()
+            except Exception as error:
+                self._date(error)
+                raise
+
+    def now(self) -> datetime:
+        return EPOCH + timedelta(microseconds=self.time // 1000)
+
+    def book(self, symbol: str) -> Book:
+        self.quotes.check(symbol)
+        if self._books is None:
+            if self._read_feed is None:
+                raise ClientError("book() needs the feed: add --itch HOST:PORT")
+            self._books = self._read_feed()
+        return self._books._known.setdefault(symbol, Book(symbol))
+
+    def _take_in(self, time: int) -> None:
+        if time > self.time:
+            self.time, self._stamped = time, ""
+        if self._books is not None and self._read_feed is not None:
+            self._read_feed()
+        while self._reports:
+            message = {}
+            for field in self._reports.popleft().split("\x01"):
+                tag, _, value = field.partition("=")
+                message[int(tag)] = value
+            if message[35] == "Y":
+                raise ClientError(f"the venue refused its market data: {message.get(58)}")
+            self.trader.blotter.receive(message)
+
+    def _start(self) -> bool:
+        if not (self.quotes.get_ready() and self.time):
+            return False
+        self.started = True
+        # Ids start afresh each day, and the time keeps them apart from an earlier run's.
+        self.trader.id_prefix = f"{self.now():%H%M%S.%f}".rstrip("0").removesuffix(".")
+        self.trader.id_prefix += self.id_suffix
+        self._next_multiple = self._multiple_from(self.time)
+        self.strategy._pegboard = self
+        self.strategy.on_start()
+        return True
+
+    def _report(self, report: Report) -> None:
+        if self._hears_reports and self.started:
+            self.strategy.on_report(report)
+
+    def _tell_of_market(self) -> None:
+        quotes = self.quotes
+        if quotes.trades:
+            trades, quotes.trades = quotes.trades, []
+            for trade in trades:
+                self.strategy.on_trade(trade)
+        if self._hears_nbbo:
+            changed, quotes.changed = quotes.changed, {}
+            for symbol in changed:
+                nbbo = quotes.nbbo(symbol)
+                if nbbo != self._told.get(symbol, Nbbo(symbol)):
+                    self._told[symbol] = nbbo
+                    self.strategy.on_nbbo(nbbo)
+
+    def _tell_of_time(self) -> None:
+        if self.step_ms and self.time >= self._next_multiple:
+            self._next_multiple = self._multiple_from(self.time + 1)
+            if not self.steps_exactly or self._multiple_from(self.time) == self.time:
+                self.strategy.on_step()
+
+    def _multiple_from(self, time: int) -> int:
+        return time + -(time % _DAY) % (self.step_ms * 1_000_000 or 1)
+
+    def _stamp(self) -> str:
+        self._stamped = self._stamped or timestamp(self.now())
+        return self._stamped
+
+    def _date(self, error: Exception) -> None:
+        error.add_note(f"{NOTE} {self.now():%Y-%m-%dT%H:%M:%S}.{self.time % 10**9:09}.")
