@@ -51,6 +51,10 @@ class Exchange:
         """Whether it can be applied between two steps, at the time of `next_timer`."""
         return clearing.lets_by(self.market, command)
 
+    def is_last_sale(self, sale: Sale) -> bool:
+        """Ask just before it is applied. May raise BadCommand."""
+        return ticks.is_last_sale(self.market.book(sale.symbol), sale)
+
     def apply(self, command: Command, time: int) -> list[Event]:
         """Fire the timers due by `time`, then carry the command out. Time never runs back."""
         market = self.market

@@ -8,6 +8,7 @@ if TYPE_CHECKING:
     from pegboard_client._errors import ClientError
     from pegboard_client._feed.books import Book, Books, Level, Trade
     from pegboard_client._feed.itch import ItchMessage, read_itch
+    from pegboard_client._feed.market import TapeTrade
     from pegboard_client._feed.subscriber import Subscriber
     from pegboard_client._fix.client import FixClient
     from pegboard_client._fix.order import Order
@@ -32,6 +33,7 @@ __all__ = [
     "Report",
     "Strategy",
     "Subscriber",
+    "TapeTrade",
     "Terms",
     "Trade",
     "read_itch",
@@ -52,6 +54,7 @@ _MODULES = {
     "Report": "_fix.reports",
     "Strategy": "_strategy.strategy",
     "Subscriber": "_feed.subscriber",
+    "TapeTrade": "_feed.market",
     "Terms": "_fix.terms",
     "Trade": "_feed.books",
     "read_itch": "_feed.itch",

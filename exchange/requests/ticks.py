@@ -49,9 +49,13 @@ def check_sale(market: Market, sale: Sale) -> Book:
     return book
 
 
+def is_last_sale(book: Book, sale: Sale) -> bool:
+    return sale.last_sale and not (sale.only_if_first and book.sold_today)
+
+
 def apply_sale(market: Market, book: Book, sale: Sale) -> None:
     if sale.fills and market.rules.tape_fills is not TapeFills.OFF:
         fill_from_sale(market, book, sale.price, sale.quantity)
-    if sale.last_sale and not (sale.only_if_first and book.sold_today):
+    if is_last_sale(book, sale):
         book.new_sales.append(Sold(market.time, sale.price, sale.quantity, 0))
     settle(market, book)

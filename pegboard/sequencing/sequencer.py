@@ -122,13 +122,14 @@ class Sequencer:
 
     def _apply_at(self, command: Command, time: int) -> list[Event]:
         try:
+            last_sale = isinstance(command, Sale) and self.exchange.is_last_sale(command)
             events = self.exchange.apply(command, time)
             if self.journal.keeps_entries:
                 self.journal.record(time, command, events)
             if self.witness is not None:
                 self.witness(time, command, events)
             if isinstance(command, Sale):
-                self._tell_of_sale(command, time)
+                self._tell_of_sale(command, time, last_sale)
             if events:
                 for publish in self._publishers:
                     publish(events)
@@ -140,9 +141,9 @@ class Sequencer:
             self.fail(error)
         return events
 
-    def _tell_of_sale(self, sale: Sale, time: int) -> None:
+    def _tell_of_sale(self, sale: Sale, time: int, last_sale: bool) -> None:
         told: list[Event] = [
-            TapeTraded(time, sale.symbol, sale.price, sale.quantity, sale.venue, sale.last_sale)
+            TapeTraded(time, sale.symbol, sale.price, sale.quantity, sale.venue, last_sale)
         ]
         for publish in self._publishers:
             publish(told)

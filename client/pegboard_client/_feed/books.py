@@ -95,6 +95,9 @@ class Books(Mapping[str, Book]):
             case "P":
                 trade = Trade(message.nanos, message["price"], values[2], values[5], "hidden")
                 self._book(message).trades.append(trade)
+            case "Q" if values[0]:
+                trade = Trade(message.nanos, message["price"], values[0], values[3], "hidden")
+                self._book(message).trades.append(trade)
             case _:
                 self._apply_state(message)
 

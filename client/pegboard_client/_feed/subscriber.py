@@ -4,17 +4,20 @@ from __future__ import annotations
 
 import asyncio
 import os
+from collections import deque
 from collections.abc import Callable
 from time import monotonic
-from typing import Literal, Self
+from typing import Any, Literal, Self
 
 from pegboard_client._errors import ClientError
 from pegboard_client._feed.books import Books
 from pegboard_client._feed.itch import ItchMessage
+from pegboard_client._feed.market import TapeTrade, WholeMarket
 from pegboard_client._feed.mold import Reassembler
 from pegboard_client._feed.soup import LinkLost, SessionGone, log_in
 from pegboard_client._feed.stream import Stream
 from pegboard_client._feed.udp import follow_mold
+from pegboard_client._market import Nbbo
 from pegboard_client._network import Address, Changes, split_address
 
 _RETRY_SECONDS = 0.2
@@ -25,7 +28,8 @@ class Subscriber:
     """Keeps the venue's displayed books in the background, and mends every gap by itself.
 
     It follows `mold` if that is given, and else `itch`. With `snapshot` it starts from the
-    present state rather than from the day's first message.
+    present state rather than from the day's first message. With `market`, the JSON feed's
+    address, it also has the NBBO and the tape's trades.
     """
 
     def __init__(
@@ -40,6 +44,8 @@ class Subscriber:
         password: str = "",
         record: str | os.PathLike[str] | None = None,
         on_message: Callable[[ItchMessage], object] | None = None,
+        market: Address | None = None,
+        on_line: Callable[[dict[str, Any]], object] | None = None,
     ) -> None:
         if not (itch or mold) or bool(mold) != bool(rerequest):
             raise ValueError("give an itch address, or a mold address with its rerequest address")
@@ -50,12 +56,14 @@ class Subscriber:
             split_address(address) if address else None
             for address in (itch, snapshot, mold, rerequest)
         )
+        self._market_address = split_address(market) if market else None
+        self._market = WholeMarket(on_line)
         self._interface = interface
         self._record = record
         self._stream = Stream(on_message)
         self._changes = Changes()
         self._changes.fail(ClientError("the subscriber is not connected"))
-        self._task: asyncio.Task[None] | None = None
+        self._tasks: list[asyncio.Task[None]] = []
         self._resumable = False
         self._ever_connected = False
         self.connected = False
@@ -72,6 +80,22 @@ class Subscriber:
     def next_sequence(self) -> int:
         return self._stream.next_sequence
 
+    @property
+    def tape_ended(self) -> bool:
+        return self._whole_market().tape_ended
+
+    def nbbo(self, symbol: str) -> Nbbo:
+        return self._whole_market().quotes.get(symbol) or Nbbo(symbol)
+
+    def tape_trades(self, symbol: str) -> deque[TapeTrade]:
+        """The latest thousand since it connected, oldest first."""
+        return self._whole_market().trades[symbol]
+
+    def _whole_market(self) -> WholeMarket:
+        if self._market_address is None:
+            raise ValueError("ITCH does not carry this: give the JSON feed's address as market")
+        return self._market
+
     async def __aenter__(self) -> Self:
         await self.connect()
         return self
@@ -81,16 +105,21 @@ class Subscriber:
 
     async def connect(self) -> None:
         """Raises ClientError if this first try fails. A later loss is retried for ever."""
-        if self._task is not None:
+        if self._tasks:
             raise ClientError("the subscriber is connected already")
         if self._record is not None:
             mode: Literal["ab", "wb"] = "ab" if self._stream.session else "wb"
             self._stream.recording = open(self._record, mode)  # noqa: SIM115
         self._changes = Changes()
         self._ever_connected = False
-        self._task = asyncio.create_task(self._run())
+        self._tasks = [asyncio.create_task(self._run())]
         try:
             await self.until(lambda: self._ever_connected)
+            if self._market_address is not None:
+                self._market.joined = False
+                following = self._market.follow(self._market_address, self._changes)
+                self._tasks.append(asyncio.create_task(following))
+                await self.until(lambda: self._market.joined)
         except BaseException:
             await self.close()
             raise
@@ -98,10 +127,10 @@ class Subscriber:
     async def close(self) -> None:
         """The books stay readable, and `connect` goes on from here."""
         self._changes.fail(ClientError("the subscriber is closed"))
-        if self._task is not None:
-            self._task.cancel()
-            await asyncio.wait([self._task])
-            self._task = None
+        tasks, self._tasks = self._tasks, []
+        for task in tasks:
+            task.cancel()
+            await asyncio.wait([task])
         recording, self._stream.recording = self._stream.recording, None
         if recording is not None:
             recording.close()
