@@ -41,10 +41,15 @@ def aapl_hour(rounds: int) -> None:
     sides = {"Pegboard": ours}
     if peer := os.environ.get("PEGBOARD_NAUTILUS"):
         command = [peer, PEERS / "nautilus_replay.py", hour]
-        sides["nautilus_trader"] = lambda: float(subprocess.check_output(command))
+        sides["nautilus_trader"] = partial(_rate, *command)
+        sides["with an idle strategy"] = partial(_rate, *command, "strategy")
     runs = interleave(rounds, "rows a CPU second", sides)
-    if peer:
-        ratio(runs, *sides)
+    for name in list(sides)[1:]:
+        ratio(runs, "Pegboard", name)
+
+
+def _rate(*command: object) -> float:
+    return float(subprocess.check_output(command))
 
 
 def skipping_itch(rounds: int) -> None:

@@ -1,4 +1,7 @@
-"""Prints the rows a second at which nautilus_trader replays a LOBSTER file from memory."""
+"""Prints the rows a second at which nautilus_trader replays a LOBSTER file from memory.
+
+Given a second argument, it also tells a Python strategy, which does nothing, of every event.
+"""
 
 import csv
 import gzip
@@ -9,11 +12,25 @@ from nautilus_trader import model as m
 from nautilus_trader.backtest import BacktestEngine, BacktestEngineConfig
 from nautilus_trader.common import LoggerConfig, LogLevel
 from nautilus_trader.execution import FixedFeeModel
+from nautilus_trader.trading import Strategy
 
 STOCK = m.InstrumentId.from_str("AAPL.XNAS")
 USD = m.Currency.from_str("USD")
 MIDNIGHT = 1_340_251_200 * 10**9
 LAST = 128
+
+
+class Listener(Strategy):
+    heard = 0
+
+    def on_start(self):
+        self.subscribe_book_deltas(STOCK, m.BookType.L3_MBO)
+        self.subscribe_trades(STOCK)
+
+    def on_book_deltas(self, _):
+        self.heard += 1
+
+    on_trade = on_book_deltas
 
 
 def events(rows):
@@ -47,10 +64,14 @@ engine.add_venue(
     fee_model=FixedFeeModel(m.Money(0, USD)),
 )  # fmt: skip
 engine.add_instrument(m.Equity(STOCK, STOCK.symbol, USD, 4, m.Price(0.0001, 4), 0, 0))
+listener = Listener()
+if sys.argv[2:]:
+    engine.add_strategy(listener)
 made = list(events(rows))
 for kind in (m.OrderBookDelta, m.TradeTick):
     engine.add_data([each for each in made if isinstance(each, kind)])
 start = time.process_time()
 engine.run()
 assert engine.iteration == len(made)
+assert listener.heard == (len(made) if sys.argv[2:] else 0)
 print(len(rows) / (time.process_time() - start))

@@ -4,16 +4,40 @@ from __future__ import annotations
 
 from collections import Counter, OrderedDict
 from collections.abc import Callable, Iterable, Iterator
+from heapq import heappop, heappush
 from typing import Final
 
 from exchange.messages.commands import Halt, Quote, Resume
 from exchange.messages.recorded import RecordedClear
-from exchange.messages.units import DAY
+from exchange.messages.units import DAY, NEVER
 from marketdata.tape.symbols import MAX_SYMBOL, Directory
 from marketdata.tape.tick import Tick, TickCommand
 from marketdata.tape.trading_days import Calendar, on_trading_day
 
 EXPIRED: Final = "stale quotes expired"
+
+
+def merged(files: list[tuple[int, Callable[[], Iterator[Tick]]]]) -> Iterator[Tick]:
+    """Each file is its first time and a way to open it. Ties keep the files' order.
+
+    A file stays closed until its turn, so that years of daily files can be merged.
+    """
+    waiting = sorted((first, rank) for rank, (first, _) in enumerate(files))  # a heap
+    opened: dict[int, tuple[Tick, Iterator[Tick]]] = {}
+    while waiting:
+        _, rank = heappop(waiting)
+        if rank in opened:
+            tick, ticks = opened.pop(rank)
+            yield tick
+        else:
+            ticks = files[rank][1]()
+        until = waiting[0][0] + (rank < waiting[0][1]) if waiting else NEVER
+        for tick in ticks:
+            if tick[0] >= until:
+                opened[rank] = (tick, ticks)
+                heappush(waiting, (tick[0], rank))
+                break
+            yield tick
 
 
 def expiring(ticks: Iterable[Tick], lifetime: int, counts: Counter[str]) -> Iterator[Tick]:

@@ -2,13 +2,11 @@
 
 from __future__ import annotations
 
-import heapq
 from collections import Counter
 from collections.abc import Iterable, Iterator
 from contextlib import ExitStack
 from datetime import date
-from itertools import chain, groupby, islice
-from operator import itemgetter
+from itertools import chain, groupby
 from os import PathLike
 from pathlib import Path
 from typing import Final, final
@@ -235,8 +233,7 @@ class Tape:
         if len(self._opening) == 1:
             ticks = self._opening[0][0].ticks()
         else:
-            streams = [_opened_late(reader, first) for reader, first in self._opening]
-            ticks = iter(heapq.merge(*streams, key=itemgetter(0)))
+            ticks = stages.merged([(first[0], reader.ticks) for reader, first in self._opening])
         if self.has_history and not all(reader.is_history for reader in self._readers):
             ticks = stages.without_halts(ticks)
         if self._options.expire_after:
@@ -270,9 +267,3 @@ def _has_only_stocks(reader: Reader) -> bool:
 
 def _day_of(tick: Tick) -> int:
     return tick[0] // DAY
-
-
-def _opened_late(reader: Reader, first: Tick) -> Iterator[Tick]:
-    """A file stays closed until its turn, so that years of daily files can be merged."""
-    yield first
-    yield from islice(reader.ticks(), 1, None)
