@@ -27,6 +27,7 @@ class Backlog:
         self.released = self.next_number
         self.ended = False
         self._store = store
+        self._keep = None if store is None else store.append
         self._frame = frame
         self._recent: list[bytes] = []
         self._recent_first = self.next_number
@@ -35,8 +36,8 @@ class Backlog:
         self._chunk_end = 0
 
     def append(self, message: bytes) -> None:
-        if self._store is not None:
-            self._store.append(message)
+        if self._keep is not None:
+            self._keep(message)
         self._recent.append(message)
         self.next_number += 1
 

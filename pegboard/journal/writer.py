@@ -20,6 +20,8 @@ from pegboard.journal.stream import FEED, Stream
 _pack_story_header: Final = STORY_HEADER.pack
 _packed: Final[Any] = Raw
 _write: Final = os.write
+_ENTRIES_A_GROUP: Final = 15  # the most that MessagePack heads with one byte
+_LONG_LIST: Final = b"\xdd"
 
 
 @final
@@ -41,6 +43,7 @@ class Journal:
         self._streams: dict[str, Stream] = {}
         self._touched: list[Stream] = []
         self._entries: list[object] = []
+        self._groups: list[bytes] = []  # earlier entries, packed end to end
         self._new_notes: dict[str, Any] = {}
 
     def append_to(self, descriptor: int, number: int, offset: int) -> None:
@@ -64,9 +67,12 @@ class Journal:
         return State(clock, exchange, streams, self.notes, self.last_offset, self.offset)
 
     def record(self, time: int, command: Command, events: list[Event]) -> None:
-        entry: object = (time, to_row(command), [to_row(event) for event in events])
-        # In a batch it is packed at once, while its rows are still in the processor's cache.
-        self._entries.append(_packed(pack(entry)) if self._entries else entry)
+        entries = self._entries
+        if len(entries) == _ENTRIES_A_GROUP:
+            # A batch is packed as it grows, while its rows are still in the processor's cache.
+            self._groups.append(pack(entries)[1:])
+            entries.clear()
+        entries.append((time, to_row(command), [to_row(event) for event in events]))
 
     def note(self, name: str, value: Any) -> None:
         """Keep a plain value from the next commit on."""
@@ -77,8 +83,14 @@ class Journal:
         """Raises OSError, after which the file may end in a torn record."""
         if not (self._entries or self._touched or self._new_notes):
             return
-        story = pack((clock, self._entries, self._new_notes))
-        self.commands += len(self._entries)
+        count = len(self._entries) + _ENTRIES_A_GROUP * len(self._groups)
+        entries: object = self._entries
+        if self._groups:
+            self._groups.append(pack(entries)[1:])
+            entries = _packed(_LONG_LIST + count.to_bytes(4, "big") + b"".join(self._groups))
+            self._groups.clear()
+        story = pack((clock, entries, self._new_notes))
+        self.commands += count
         self._entries.clear()
         if self._new_notes:
             self._new_notes.clear()

@@ -75,6 +75,7 @@ class Player:
         self._refused = 0
         self._finished = False
         self._listed: set[str] = set()
+        self._symbol = ""
         self._rows = iter(market)
         self._next: TickCommand | None = None
         self._next_time = 0
@@ -212,8 +213,11 @@ class Player:
 
     def _apply(self, time: int, command: TickCommand) -> None:
         try:
-            if command.symbol not in self._listed:
-                self._list(command.symbol)
+            symbol = command.symbol
+            if symbol is not self._symbol:  # a file gives the very same string each time
+                self._symbol = symbol
+                if symbol not in self._listed:
+                    self._list(symbol)
             self._intake.submit_tick(command, time)
         except BadCommand as error:
             self._refused += 1

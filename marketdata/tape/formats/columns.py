@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 from enum import StrEnum
+from functools import lru_cache
 from typing import Final, final
 
 from marketdata.tape.reading.delimited import DELIMITERS, split
@@ -157,13 +158,19 @@ class Header:
         return ""
 
 
+@lru_cache(maxsize=16)
+def _header(line: str, delimiter: str, number: int) -> Header:
+    """Shared, since an archive's thousands of files are all headed alike."""
+    return Header(split(line, delimiter), delimiter, number)
+
+
 def find_header(head: list[str]) -> Header | None:
     """The first line that heads ticks; else the one that comes nearest, if any is near."""
     nearest: Header | None = None
     for number, line in enumerate(head, 1):
         for delimiter in DELIMITERS:
             try:
-                header = Header(split(line[:20_000], delimiter), delimiter, number)
+                header = _header(line[:20_000], delimiter, number)
             except ValueError:
                 continue
             if not header.fault():

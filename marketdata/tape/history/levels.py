@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from bisect import bisect_left, insort
 from typing import final
 
 from exchange.messages.native import mypyc_attr
@@ -26,7 +25,8 @@ class Entry:
 class Level:
     def __init__(self) -> None:
         self.size = 0
-        self.entries: dict[int, Entry] = {}  # by ref, as they came
+        self.entries: list[Entry] = []  # as they came, with some that have no size left
+        self.spent = 0
 
 
 @final
@@ -39,6 +39,18 @@ class Levels:
         """Zero if the side is empty."""
         return self.keys[-1] if self.keys else 0
 
+    def index(self, key: int) -> int:
+        """How many keys are worse."""
+        keys = self.keys
+        low, high = 0, len(keys)
+        while low < high:
+            middle = (low + high) >> 1
+            if keys[middle] < key:
+                low = middle + 1
+            else:
+                high = middle
+        return low
+
     def size_at(self, key: int) -> int:
         level = self.by_key.get(key)
         return 0 if level is None else level.size
@@ -47,12 +59,9 @@ class Levels:
         level = self.by_key.get(entry.key)
         if level is None:
             level = self.by_key[entry.key] = Level()
-            if self.keys and entry.key < self.keys[-1]:
-                insort(self.keys, entry.key)
-            else:
-                self.keys.append(entry.key)
+            self.keys.insert(self.index(entry.key), entry.key)
         level.size += entry.size
-        level.entries[entry.ref] = entry
+        level.entries.append(entry)
 
     def take(self, entry: Entry, size: int) -> None:
         level = self.by_key[entry.key]
@@ -60,13 +69,19 @@ class Levels:
         entry.size -= size
         if level.size == 0:
             del self.by_key[entry.key]
-            self.keys.pop(-1 if entry.key == self.keys[-1] else bisect_left(self.keys, entry.key))
+            self.keys.pop(self.index(entry.key))
         elif entry.size == 0:
-            del level.entries[entry.ref]
+            level.spent += 1
+            if 2 * level.spent > len(level.entries) + 8:
+                level.entries, level.spent = self.at(entry.key), 0
+
+    def at(self, key: int) -> list[Entry]:
+        level = self.by_key.get(key)
+        return [] if level is None else [entry for entry in level.entries if entry.size]
 
     def newest_first(self, key: int) -> list[Entry]:
         """Each older entry went ahead of all that were there."""
-        entries = list(self.by_key[key].entries.values())
+        entries = self.at(key)
         added = [entry for entry in entries if not entry.older]
         added.reverse()
         return added + [entry for entry in entries if entry.older]

@@ -190,8 +190,7 @@ class RecordBook:
     def drop_stale(self, side: int, shown: dict[int, int], whole: bool) -> None:
         """`shown` has the size at each key, of the `whole` side or down to its deepest level."""
         levels = self.bids if side > 0 else self.asks
-        keys = levels.keys
-        for key in keys[0 if whole else _count_below(keys, min(shown)) :]:
+        for key in levels.keys[0 if whole else levels.index(min(shown)) :]:
             extra = levels.size_at(key) - shown.get(key, 0)
             for entry in levels.newest_first(key) if extra > 0 else []:
                 if extra:
@@ -251,10 +250,10 @@ class RecordBook:
 
     def _older_at(self, key: int) -> list[Entry]:
         """In the order of their queue."""
-        level = (self.bids if key > 0 else self.asks).by_key.get(key)
-        if level is None or self._made_ref == _FIRST_MADE_REF:
+        if self._made_ref == _FIRST_MADE_REF:
             return []
-        return [entry for entry in reversed(list(level.entries.values())) if entry.older]
+        entries = (self.bids if key > 0 else self.asks).at(key)
+        return [entry for entry in reversed(entries) if entry.older]
 
     def _cancel(self, entry: Entry, most: int) -> int:
         size = self._take(entry, most)
@@ -326,10 +325,3 @@ class RecordBook:
         if bid != top.bid or ask != top.ask or bid_size != top.bid_size or ask_size != top.ask_size:
             self._top = Quote(symbol, venue, bid, bid_size, ask, ask_size)
             ticks.append((time, self._top))
-
-
-def _count_below(keys: list[int], key: int) -> int:
-    count = len(keys)
-    while count and keys[count - 1] >= key:
-        count -= 1
-    return count

@@ -2,9 +2,11 @@
 
 from __future__ import annotations
 
+import sys
 from collections import Counter
 from collections.abc import Iterator
 from datetime import date
+from functools import lru_cache
 from typing import Final
 
 from exchange.messages import eastern
@@ -41,20 +43,25 @@ UNLISTABLE: Final = "rows left out whose symbol cannot be listed"
 UNPICKED: Final = "rows of other symbols left out"
 
 
+@lru_cache(maxsize=1)
+def _picks_in(symbols: tuple[str, ...]) -> frozenset[str]:
+    return frozenset(tape_name(symbol).upper() for symbol in symbols)
+
+
 class Reader:
     """Reads one file, or one LOBSTER pair."""
 
     def __init__(self, source: Source, options: TapeOptions, layout: str) -> None:
         self.source = source
         self.options = options
-        self.assumed = [f"read as {layout}"]
+        self.assumed = [sys.intern(f"read as {layout}")]  # thousands of files may say the same
         self.counts: Counter[str] = Counter()
         self.times = Times(options.timezone, options.date or date_in_name(source.name))
         self.is_history = False
         self.clock_time = 0  # the latest that it moves the clock to without a tick
         self.met: set[str] = set()  # the picked symbols that it has had rows of
         self.settled: list[object] = []  # the date and the symbol that its rows lack
-        self._picks = {tape_name(symbol).upper() for symbol in options.symbols}
+        self._picks = _picks_in(options.symbols)
 
     def ticks(self) -> Iterator[Tick]:
         """The file's ticks in time order, the same at each call. Series go by OCC name."""
@@ -69,7 +76,7 @@ class Reader:
 
     def assume(self, note: str) -> None:
         if note not in self.assumed:
-            self.assumed.append(note)
+            self.assumed.append(sys.intern(note))
 
     def settle_day(self, named: date | None) -> int:
         """The midnight of a file whose rows have no date."""

@@ -165,6 +165,8 @@ class Sorter:
                 batch, in_order = [], True
         if batch:
             self._write(batch, in_order)
+        self._symbol_numbers.clear()
+        self._venue_numbers.clear()
         while len(self._runs) > _RUNS_A_MERGE:
             runs, self._runs = self._runs, []
             for first in range(0, len(runs), _RUNS_A_MERGE):
