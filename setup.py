@@ -19,6 +19,8 @@ from setuptools.command.build_ext import build_ext
 
 HOT = [
     "exchange/**/*.py",
+    "client/pegboard_client/_fix/requests.py",
+    "client/pegboard_client/_strategy/trader.py",
     "gateway/codec/*.py",
     "gateway/gateway.py",
     "gateway/server.py",
@@ -58,7 +60,12 @@ HOT = [
     "pegboard/journal/sent_parts.py",
     "pegboard/journal/stream.py",
     "pegboard/journal/writer.py",
+    "pegboard/backtesting/seat.py",
     "pegboard/lanes/*.py",
+    "pegboard/results/line.py",
+    "pegboard/results/market_day.py",
+    "pegboard/results/run.py",
+    "pegboard/results/tally.py",
     "pegboard/sequencing/sequencer.py",
     "pegboard/play/intake.py",
     "pegboard/play/player.py",

@@ -21,12 +21,16 @@ with ITCH50MessageReader(sys.argv[1]) as reader:
 """
 
 
+def sample_hour() -> Path | None:
+    folder = Path(os.environ.get("PEGBOARD_SAMPLES", ""), "order-by-order").resolve()
+    if (hour := next(folder.glob("AAPL_*message*"), None)) is None:
+        print("  skipped: PEGBOARD_SAMPLES has no order-by-order/AAPL_*message*")
+    return hour
+
+
 def aapl_hour(rounds: int) -> None:
     """PEGBOARD_NAUTILUS names the Python of an environment that holds nautilus_trader 2."""
-    folder = Path(os.environ.get("PEGBOARD_SAMPLES", ""), "order-by-order").resolve()
-    hour = next(folder.glob("AAPL_*message*"), None)
-    if hour is None:
-        print("  skipped: PEGBOARD_SAMPLES has no order-by-order/AAPL_*message*")
+    if (hour := sample_hour()) is None:
         return
     text = gzip.decompress(hour.read_bytes())
     days = [Path(SCRATCH.name, f"AAPL_{day}_message_50.csv") for day in DAYS]

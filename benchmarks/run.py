@@ -8,6 +8,7 @@ It needs Linux, the `bench` extra, and for `fix` and `latency` g++ and libquickf
 import argparse
 
 import core
+import crowd
 import deep_book
 import fix
 import footprint
@@ -15,6 +16,7 @@ import history
 import isolation
 import scaling
 import stalls
+import strategies
 import tape
 import tick_files
 from pegboard.build import describe
@@ -42,6 +44,12 @@ BENCHMARKS = {
     "columnar": tick_files.columnar_libraries,
     "history": history.aapl_hour,
     "skipping": history.skipping_itch,
+    "backtest": strategies.backtest,
+    "lockstep": strategies.lockstep,
+    "sweep": strategies.sweep,
+    "crowd": crowd.beside_a_real_hour,
+    "impact": crowd.impact,
+    "idle": crowd.idle,
     "ready": footprint.time_to_ready,
     "resting": footprint.resting_orders,
     "restart": footprint.restart,

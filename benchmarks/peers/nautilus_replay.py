@@ -55,23 +55,30 @@ def events(rows):
         yield m.OrderBookDelta(STOCK, action, order, LAST, number, at, at)
 
 
-with gzip.open(sys.argv[1], "rt") as file:
-    rows = list(csv.reader(file))
-engine = BacktestEngine(BacktestEngineConfig(logging=LoggerConfig(LogLevel.OFF)))
-engine.add_venue(
-    STOCK.venue, m.OmsType.NETTING, m.AccountType.MARGIN, [m.Money(1e6, USD)],
-    book_type=m.BookType.L3_MBO, liquidity_consumption=True, queue_position=True,
-    fee_model=FixedFeeModel(m.Money(0, USD)),
-)  # fmt: skip
-engine.add_instrument(m.Equity(STOCK, STOCK.symbol, USD, 4, m.Price(0.0001, 4), 0, 0))
-listener = Listener()
-if sys.argv[2:]:
-    engine.add_strategy(listener)
-made = list(events(rows))
-for kind in (m.OrderBookDelta, m.TradeTick):
-    engine.add_data([each for each in made if isinstance(each, kind)])
-start = time.process_time()
-engine.run()
-assert engine.iteration == len(made)
-assert listener.heard == (len(made) if sys.argv[2:] else 0)
-print(len(rows) / (time.process_time() - start))
+def loaded(path):
+    """An engine that holds the file, with the counts of its rows and events."""
+    with gzip.open(path, "rt") as file:
+        rows = list(csv.reader(file))
+    engine = BacktestEngine(BacktestEngineConfig(logging=LoggerConfig(LogLevel.OFF)))
+    engine.add_venue(
+        STOCK.venue, m.OmsType.NETTING, m.AccountType.MARGIN, [m.Money(1e6, USD)],
+        book_type=m.BookType.L3_MBO, liquidity_consumption=True, queue_position=True,
+        fee_model=FixedFeeModel(m.Money(0, USD)),
+    )  # fmt: skip
+    engine.add_instrument(m.Equity(STOCK, STOCK.symbol, USD, 4, m.Price(0.0001, 4), 0, 0))
+    made = list(events(rows))
+    for kind in (m.OrderBookDelta, m.TradeTick):
+        engine.add_data([each for each in made if isinstance(each, kind)])
+    return engine, len(rows), len(made)
+
+
+if __name__ == "__main__":
+    engine, rows, made = loaded(sys.argv[1])
+    listener = Listener()
+    if sys.argv[2:]:
+        engine.add_strategy(listener)
+    start = time.process_time()
+    engine.run()
+    assert engine.iteration == made
+    assert listener.heard == (made if sys.argv[2:] else 0)
+    print(rows / (time.process_time() - start))

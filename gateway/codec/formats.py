@@ -12,6 +12,7 @@ _EPOCH: Final = datetime(1970, 1, 1)
 _CACHE_ENTRIES: Final = 4096
 _SECONDS: Final[dict[str, int]] = {}
 _PRICES: Final[dict[int, str]] = {}
+_TWO_DIGITS: Final = [f"{second:02}" for second in range(60)]
 _MILLIS: Final = [f".{millis:03}" for millis in range(1000)]
 
 
@@ -76,6 +77,8 @@ class Stamper:
     def __init__(self) -> None:
         self._millis = -1
         self._second = -1
+        self._minute = -1
+        self._start = ""
         self._head = ""
         self._text = ""
 
@@ -85,7 +88,12 @@ class Stamper:
             self._millis = millis
             if millis // 1000 != self._second:
                 self._second = millis // 1000
-                self._head = (_EPOCH + timedelta(seconds=self._second)).strftime("%Y%m%d-%H:%M:%S")
+                if self._second // 60 != self._minute:
+                    self._minute = self._second // 60
+                    self._start = (_EPOCH + timedelta(minutes=self._minute)).strftime(
+                        "%Y%m%d-%H:%M:"
+                    )
+                self._head = self._start + _TWO_DIGITS[self._second % 60]
             self._text = self._head + _MILLIS[millis % 1000]
         return self._text
 

@@ -25,6 +25,7 @@ from pegboard.config.load import ConfigError
 from pegboard.config.tables import Config, TapeTable
 from pegboard.results.files import result_files
 from pegboard.results.summary import summarize
+from pegboard.time.calendar import is_trading_day
 
 MOST_RUNS = 100_000
 _PLAIN_NAME = re.compile(r"[a-z0-9_.=-]{0,100}")
@@ -74,6 +75,7 @@ def plan(
         for name, choices in values.items():
             for choice in choices:
                 read_parameters(kind, {name: choice})
+    is_trading_day(0)  # loads the calendar once, and not in each run's process
     configs = {seed: market.config(seed) for seed in seeds}
     days = dict(_days(configs[seeds[0]][0].tape))
     count = len(days) * len(seeds)

@@ -21,7 +21,7 @@ from pegboard_client import Strategy
 from pegboard_client._strategy.runner import overrides
 
 _TURN_NANOSECONDS = 20_000_000  # nobody else needs a turn, and a commit costs a write
-_YOUNG_OBJECTS = 50_000  # between collections; Python's own 700 walk the book again and again
+_YOUNG_OBJECTS = 500_000  # between collections; Python's own 700 walk the book again and again
 
 
 def run_backtest(
@@ -71,7 +71,7 @@ def _play(
             status = player.status()
             played = (venue.clock.time - start) / max(venue.synthetic.end - start, 1)
             progress(played if status.synthetic else status.progress)
-    seat.runner.end(ended[0])
+    seat.leave(ended[0])
     if not seat.runner.started:
         run.notes.append("The market ended before the strategy had started.")
     latency = next(each for each in venue.config.sessions if each.comp_id == session).latency

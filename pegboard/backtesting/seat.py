@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
-from gateway.codec.message import Message
+from typing import Final, final
+
+from gateway.codec.message import Message, is_plain
 from gateway.codec.validation import Validator
 from gateway.session.outbox import Outbox
 from gateway.tables.versions import FIX44
@@ -13,13 +15,16 @@ from pegboard_client import Books, ItchMessage, Strategy
 from pegboard_client._fix.terms import Fields
 from pegboard_client._strategy.runner import Runner
 
-_HEADER = [8, 9, 35, 34, 49, 56, 52]
-_MESSAGES_A_READ = 4096
+_HEADER: Final = [8, 9, 35, 34, 49, 56, 52]
+_USUAL: Final = bytes([tag in (11, 21, 38, 40, 41, 44, 54, 55) for tag in range(60)])
+_STAMP: Final = "20120101-00:00:00"  # the venue goes by its own clock
+_MESSAGES_A_READ: Final = 4096
 
 
+@final
 class Seat:
     def __init__(self, strategy: Strategy, lane: Lane, journal: Journal) -> None:
-        self.runner = Runner(strategy, self._send, self._read_feed)
+        self.runner = Runner(strategy, self._send, lambda: _STAMP, self._read_feed)
         self._lane = lane
         self._journal = journal
         self._number = 0
@@ -28,10 +33,16 @@ class Seat:
         self._read = self._sequence = 1
         session = lane.session
         self._validator = Validator(FIX44, session.settings.tolerate_unknown_tags)
-        self._rest_of_header = [session.comp_id, session.venue, "20120101-00:00:00"]
+        self._rest_of_header = [session.comp_id, session.venue, _STAMP]
         session.attach(Outbox([]), FIX44, {})
         lane.deliver, lane.test = self._deliver, self._step
+        lane.quotes_can_wait = not (self.runner.hears_market or lane.is_far)
         lane.on_logon()
+
+    def leave(self, time: int) -> None:
+        if self._lane.quotes_can_wait:
+            self._lane.send_quotes()
+        self.runner.end(time)
 
     def _deliver(self, msg_type: str, body: str, route: str) -> bool:
         return self.runner.receive(msg_type, body)
@@ -42,13 +53,20 @@ class Seat:
 
     def _send(self, msg_type: str, fields: Fields) -> int:
         self._number = number = self._number + 1
-        tags, values = zip(*fields, strict=True)
-        header = ["FIX.4.4", "0", msg_type, str(number), *self._rest_of_header]
-        message = Message(b"", [*_HEADER, *tags, 10], [*header, *map(str, values), "000"])
-        if (fault := self._validator.check(message)) is None:
-            self._lane.carry_in(message)
+        header = ["FIX.4.4", "0", msg_type, str(number)]
+        if msg_type in ("D", "F") and _is_usual(fields):
+            message = Message(b"", _HEADER, header)
+            message.fields = {35: msg_type, 34: header[3]}
+            for tag, value in fields:
+                message.fields[tag] = value
         else:
-            self._lane.session.send("3", f"45={number}\x0158={fault}\x01")
+            tags = [*_HEADER, *[field[0] for field in fields], 10]
+            values = [*header, *self._rest_of_header, *[field[1] for field in fields], "000"]
+            message = Message(b"", tags, values)
+            if (fault := self._validator.check(message)) is not None:
+                self._lane.session.send("3", f"45={number}\x0158={fault}\x01")
+                return number
+        self._lane.carry_in(message)
         return number
 
     def _read_feed(self) -> Books:
@@ -61,3 +79,11 @@ class Seat:
                 self._books.apply(ItchMessage(raw))
                 self._read += 1
         return self._books
+
+
+def _is_usual(fields: Fields) -> bool:
+    """A plain order or cancel is valid as the client builds it."""
+    for tag, value in fields:
+        if not 0 < tag <= 60 or not (tag == 60 or (_USUAL[tag] and value and is_plain(value))):
+            return False
+    return True

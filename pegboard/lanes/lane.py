@@ -37,6 +37,8 @@ class Lane:
         self.durable = durable
         self.step = table.step_ms * 1_000 * _MICROSECOND if table.lockstep else 0
         self.outbound = table.latency.outbound_us * _MICROSECOND
+        self.is_far = bool(self.outbound or table.latency.jitter_us)
+        self.quotes_can_wait = False  # for a step that comes anyway, since they cause none
         # A strategy in this process takes the place of these two. The first says if it was news.
         self.deliver: Callable[[str, str, str], bool] = self._send
         self.test: Callable[[int, int], None] | None = None
@@ -159,7 +161,8 @@ class Lane:
                 self._on_answer()
 
     def on_quotes(self) -> None:
-        self._on_news()
+        if not self.quotes_can_wait:
+            self._on_news()
 
     def keep(self, symbol: str, subscriptions: list[Any]) -> None:
         self._journal.note(f"{self._note}\n{symbol}", subscriptions)

@@ -96,7 +96,8 @@ class Lockstep:
         now, due = self._clock.time, NEVER
         stepping: list[Lane] = []
         for lane in self._lanes:
-            lane.send_quotes()
+            if not lane.quotes_can_wait or lane.news or lane.next_multiple <= now:
+                lane.send_quotes()
             if lane.attends and (lane.news or lane.next_multiple <= now):
                 stepping.append(lane)
             elif lane.attends:

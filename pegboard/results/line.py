@@ -2,17 +2,17 @@
 
 from __future__ import annotations
 
-from itertools import groupby
-from operator import itemgetter
+from typing import Final, final
 
 from exchange.messages.units import DAY
 
 Point = tuple[int, int]  # a time and a value
 
-_SPANS = 1_000
-_MOST_POINTS = 8 * _SPANS
+_SPANS: Final = 1_000
+_MOST_POINTS: Final = 8 * _SPANS
 
 
+@final
 class Line:
     """When it is full, each short span of time keeps only its lowest, highest and last."""
 
@@ -26,21 +26,30 @@ class Line:
 
     def days(self) -> list[tuple[int, int]]:
         """The first and last time of each."""
-        days = (list(own) for _, own in groupby(self.points, lambda point: point[0] // DAY))
-        return [(own[0][0], own[-1][0]) for own in days]
+        days: list[tuple[int, int]] = []
+        for time, _ in self.points:
+            if days and days[-1][0] // DAY == time // DAY:
+                days[-1] = (days[-1][0], time)
+            else:
+                days.append((time, time))
+        return days
 
     def _thin(self) -> None:
         # A power of two, so that each span is made of whole earlier ones.
         bits = (sum(last - first for first, last in self.days()) // _SPANS).bit_length()
         while len(self.points) > _MOST_POINTS // 2:
-            self.points[1:] = _outline(self.points[1:], bits)
+            self.points = _outline(self.points, 1 << bits)
             bits += 1
 
 
-def _outline(points: list[Point], bits: int) -> list[Point]:
-    kept: list[Point] = []
-    for _, group in groupby(points, lambda point: point[0] >> bits):
-        span = list(group)
-        ends = {min(span, key=itemgetter(1)), max(span, key=itemgetter(1))} - {span[-1]}
-        kept += [*sorted(ends), span[-1]]
+def _outline(points: list[Point], span: int) -> list[Point]:
+    kept = points[:1]
+    low = high = 1
+    for at in range(1, len(points)):
+        time, value = points[at]
+        low = at if value < points[low][1] else low
+        high = at if value > points[high][1] else high
+        if at + 1 == len(points) or points[at + 1][0] // span != time // span:
+            kept += [points[index] for index in sorted({low, high, at})]
+            low = high = at + 1
     return kept

@@ -14,12 +14,11 @@ from pegboard.journal.records import HEADER_BYTES
 from pegboard.results.fills import Fill, fills_csv
 from pegboard.results.page.report import report_page
 from pegboard.results.recorded import begin_run
-from pegboard.results.run import Wanted
+from pegboard.results.run import HEEDED, Wanted
 from pegboard.results.summary import summarize
-from pegboard.results.tally import Tally
+from pegboard.results.tally import TALLIED, Tally
 
 _TURN_NANOSECONDS = 1_000_000
-_TALLIED = [kind.__name__ for kind in Tally.HEEDS]
 
 
 class _Reader:
@@ -53,12 +52,12 @@ class LiveTally:
     def __init__(self) -> None:
         self._turn = asyncio.Lock()
         self._first: RecordedDay | None = None
-        self._tally, self._reader = Tally(), _Reader(_TALLIED)
+        self._tally, self._reader = Tally(), _Reader(TALLIED)
 
     async def caught_up(self, days: Sequence[RecordedDay]) -> Tally:
         async with self._turn:
             if days[0] != self._first:
-                self._first, self._tally, self._reader = days[0], Tally(), _Reader(_TALLIED)
+                self._first, self._tally, self._reader = days[0], Tally(), _Reader(TALLIED)
             async for _, _, events in self._reader.entries(days):
                 for event in events:
                     self._tally.hear(event)
@@ -78,6 +77,6 @@ async def standing_fills(days: Sequence[RecordedDay], wanted: Wanted) -> bytes:
 
 async def report_html(days: Sequence[RecordedDay], wanted: Wanted, title: str) -> bytes:
     run, _ = begin_run(days, wanted)
-    async for entry in _Reader(run.heeds).entries(days):
+    async for entry in _Reader(HEEDED).entries(days):
         run.take(*entry)
     return await asyncio.to_thread(lambda: report_page(run, summarize(run), title))

@@ -3,14 +3,16 @@
 from __future__ import annotations
 
 from heapq import heappop, heappush
+from typing import Final, final
 
 from exchange.messages.units import MONEY_PER_PRICE, SECOND
 from pegboard.results.fills import Fill, Traded
 from pegboard.results.tally import divide
 
-MARKOUT_SECONDS = (0, 1, 5, 30, 60, 300)  # the first is the midpoint just before the fill
+MARKOUT_SECONDS: Final[tuple[int, ...]] = (0, 1, 5, 30, 60, 300)  # 0: just before the fill
 
 
+@final
 class MarketDay:
     def __init__(self, midpoint: int) -> None:
         self.midpoint = midpoint
@@ -31,7 +33,8 @@ class MarketDay:
 
     def quote(self, time: int, midpoint: int) -> None:
         while self._due and self._due[0][0] < time:
-            self.follow(*heappop(self._due)[1:])
+            _, exec_id, fill = heappop(self._due)
+            self.follow(exec_id, fill)
         self.midpoint = midpoint
 
     def trade(self, shares: int, price: int, match_id: int = 0) -> None:

@@ -10,7 +10,7 @@ from exchange.messages.commands import Register
 from pegboard.journal.recorded_days import RecordedDay, recorded_days
 from pegboard.journal.records import FolderError
 from pegboard.journal.replay import load_exchange
-from pegboard.results.run import Run, Wanted
+from pegboard.results.run import HEEDED, Run, Wanted
 
 
 def read_run(folder: Path, wanted: Wanted) -> tuple[Run, list[str]]:
@@ -23,7 +23,7 @@ def read_run(folder: Path, wanted: Wanted) -> tuple[Run, list[str]]:
             raise FolderError(f"{folder} lacks the journal that follows {day.path.name}")
     run, sessions = begin_run(days, wanted)
     for day in days:
-        for time, command, events in day.entries(mentioning=[Register.__name__, *run.heeds]):
+        for time, command, events in day.entries(mentioning=[Register.__name__, *HEEDED]):
             if isinstance(command, Register):
                 sessions.add(command.participant.session)
             run.take(time, command, events)

@@ -2,13 +2,13 @@
 
 from __future__ import annotations
 
-from collections import Counter, defaultdict
+from collections import defaultdict
 from collections.abc import Callable
-from dataclasses import dataclass, field
-from typing import Any
+from typing import Final, final
 
 from exchange.messages.commands import Command, Sale, SetRules
 from exchange.messages.events import (
+    BookEvent,
     Crossed,
     Displaced,
     Event,
@@ -30,6 +30,7 @@ from exchange.messages.order_reports import (
     Report,
     Repriced,
 )
+from exchange.messages.recorded import RecordedTrades
 from exchange.messages.settings import Rules
 from exchange.messages.terms import kind_name
 from exchange.messages.units import DAY
@@ -37,9 +38,15 @@ from pegboard.play.residents.pit import PREFIX
 from pegboard.results.fills import Fill
 from pegboard.results.line import Line
 from pegboard.results.market_day import MarketDay
-from pegboard.results.tally import Position, Tally
+from pegboard.results.tally import TALLIED, Mark, Position, Tally
 
 Wanted = Callable[[str], bool]
+
+# A run need not be given an entry that has no command or event of these classes.
+HEEDED: Final = [
+    *TALLIED, "Sale", "SetRules", "RecordedTrades", "Executed", "Printed", "Crossed", "Displaced",
+    "Accepted", "Replaced", "Cancelled", "Expired", "Reduced", "Repriced", "Rejected",
+]  # fmt: skip
 
 
 def only(session: str | None) -> Wanted:
@@ -49,36 +56,44 @@ def only(session: str | None) -> Wanted:
     return lambda name: name == session
 
 
-@dataclass(slots=True)
+@final
 class _Order:
-    kind: str
-    arrival: int
-    quantity: int
-    price: int
-    queued_at: int | None
+    def __init__(self, kind: str, arrival: int, quantity: int, price: int, queued_at: int) -> None:
+        self.kind = kind
+        self.arrival = arrival
+        self.quantity = quantity
+        self.price = price
+        self.queued_at = queued_at  # zero once it has had a fill from the queue
 
 
-@dataclass
+@final
 class Activity:
     """One session's orders. The counts are by order type."""
 
-    orders: Counter[str] = field(default_factory=Counter)
-    ordered: Counter[str] = field(default_factory=Counter)  # shares
-    rejected: int = 0
-    broken: int = 0
+    def __init__(self) -> None:
+        self.orders: dict[str, int] = {}
+        self.ordered: dict[str, int] = {}  # shares
+        self.rejected = 0
+        self.broken = 0
 
 
-@dataclass
+@final
 class Course:
     """How one symbol went, for all the wanted sessions together."""
 
-    midpoint: Line = field(default_factory=Line)
-    position: Line = field(default_factory=Line)
-    holders: set[Position] = field(default_factory=set)
-    quantity: int = 0
-    pnl: int = 0
+    def __init__(self, symbol: str, mark: Mark) -> None:
+        self.symbol = symbol
+        self.mark = mark
+        self.midpoint = Line()
+        self.position = Line()
+        self.holders: list[Position] = []
+        self.quantity = 0
+        self.pnl = 0
+        self.day = 0
+        self.market: MarketDay | None = None  # that day's
 
 
+@final
 class Run:
     """Give `take` every entry in order, from a journal or as it happens.
 
@@ -96,62 +111,62 @@ class Run:
         self.day_ends: dict[int, int] = {}  # when each day's last quote, trade or fill came
         self.rules = Rules()
         self.rules_used: list[Rules] = []  # those that orders met
+        self.has_history = False
         self.tape_filled = 0
         self.displaced = 0  # shares that a history executed, and that went to clients instead
         self.notes: list[str] = []  # what else the page should say was assumed
         self._wanted = wanted
         self._orders: dict[int, _Order] = {}
-        self._pnl = self._peak = 0
+        self._pnl = 0
+        self._peak = 0
         # What the present entry has brought, which is counted when it is whole.
-        self._moved: set[str] = set()
+        self._moved: list[str] = []
         self._prints: list[Executed | Printed | Crossed] = []
         self._tape_matches: set[int] = set()
         self._new_fills: list[tuple[Fill, MarketDay]] = []
-        self._handlers: dict[type, Callable[[Any], None]] = {
-            NbboChanged: self._quote,
-            Listed: self._list,
-            Displaced: self._displace,
-            Filled: self._fill,
-            Busted: self._bust,
-            Rejected: self._reject,
-            **dict.fromkeys((Executed, Printed, Crossed), self._prints.append),
-            **dict.fromkeys((Accepted, Replaced), self._enter),
-            **dict.fromkeys((Cancelled, Expired, Reduced, Repriced), self._track),
-        }
-
-    @property
-    def heeds(self) -> list[str]:
-        """An entry with no command or event of these classes need not be given."""
-        return [kind.__name__ for kind in (*self._handlers, Sale, SetRules)]
 
     def take(self, time: int, command: Command, events: list[Event]) -> None:
-        kind = type(command)
-        if kind is Sale or kind is SetRules:
-            self._command(time, command)
-        handlers = self._handlers
+        if isinstance(command, Sale):
+            self.day_ends[time // DAY] = time
+            if command.fills and (market := self.markets.get((time // DAY, command.symbol))):
+                market.trade(command.quantity, command.price)
+        elif isinstance(command, SetRules):
+            self.rules = command.rules
+        elif isinstance(command, RecordedTrades):
+            self.has_history = True
         for event in events:
-            if (handler := handlers.get(type(event))) is not None:
-                handler(event)
+            if isinstance(event, BookEvent):
+                if isinstance(event, (Executed, Printed, Crossed)):
+                    self._prints.append(event)
+            elif isinstance(event, NbboChanged):
+                self._quote(event)
+            elif isinstance(event, Report):
+                self._report(event)
+            elif isinstance(event, Displaced):
+                self.displaced += event.quantity
+            elif isinstance(event, Listed):
+                self._list(event)
         if self._prints or self._new_fills:
             self._count_trades()
         if self._moved:
             self._revalue(time)
 
-    def _command(self, time: int, command: Command) -> None:
-        if isinstance(command, SetRules):
-            self.rules = command.rules
-        elif isinstance(command, Sale):
-            self.day_ends[time // DAY] = time
-            if command.fills and (market := self.markets.get((time // DAY, command.symbol))):
-                market.trade(command.quantity, command.price)
-
-    def _displace(self, event: Displaced) -> None:
-        self.displaced += event.quantity
+    def _report(self, report: Report) -> None:
+        if isinstance(report, (Accepted, Replaced)):
+            self._enter(report)
+        elif isinstance(report, Filled):
+            self._fill(report)
+        elif isinstance(report, (Cancelled, Expired, Reduced, Repriced)):
+            self._track(report)
+        elif isinstance(report, Busted):
+            self._bust(report)
+        elif isinstance(report, Rejected):
+            self._reject(report)
 
     def _list(self, event: Listed) -> None:
         self.tally.hear(event)
         if event.instrument.splits and event.instrument.symbol in self.courses:
-            self._moved.add(event.instrument.symbol)
+            self._moved.append(event.instrument.symbol)
 
     def _quote(self, event: NbboChanged) -> None:
         self.tally.hear(event)
@@ -161,28 +176,32 @@ class Run:
         day = time // DAY
         self.day_ends[day] = time
         if (course := self.courses.get(symbol)) is not None:
-            midpoint, market = self.tally.marks[symbol].midpoint, self._market(day, symbol, False)
+            midpoint, market = course.mark.midpoint, self._market(course, day, False)
             if midpoint != market.midpoint:
                 market.quote(time, midpoint)
                 course.midpoint.add(time, midpoint)
                 if course.quantity:
-                    self._moved.add(symbol)
+                    self._moved.append(symbol)
 
-    def _market(self, day: int, symbol: str, quoted: bool) -> MarketDay:
-        if (market := self.markets.get((day, symbol))) is None:
-            midpoint = self.tally.marks[symbol].midpoint if quoted else 0
-            market = self.markets[day, symbol] = MarketDay(midpoint)
+    def _market(self, course: Course, day: int, quoted: bool) -> MarketDay:
+        market = course.market
+        if market is None or course.day != day:
+            market = MarketDay(course.mark.midpoint if quoted else 0)
+            course.day, course.market, self.markets[day, course.symbol] = day, market, market
         return market
 
     def _join(self, report: Report) -> MarketDay:
         """From its first order on, a symbol is followed."""
         symbol, day = report.order.symbol, report.time // DAY
-        market = self._market(day, symbol, self.tally.marks[symbol].quoted_at // DAY == day)
+        is_new = symbol not in self.courses
+        if is_new:
+            self.courses[symbol] = Course(symbol, self.tally.marks[symbol])
+        course = self.courses[symbol]
+        market = self._market(course, day, course.mark.quoted_at // DAY == day)
         market.join(report.order.session)
-        if symbol not in self.courses:
-            self.courses[symbol] = course = Course()
+        if is_new:
             course.position.add(report.time, 0)
-            self._moved.add(symbol)
+            self._moved.append(symbol)
             if market.midpoint:
                 course.midpoint.add(report.time, market.midpoint)
         if not self.rules_used or self.rules_used[-1] is not self.rules:
@@ -196,8 +215,8 @@ class Run:
             order = _Order(kind, arrival, request.quantity, request.price, report.time)
             self._orders[report.order_id] = order
             activity = self.sessions[request.session]
-            activity.orders[kind] += 1
-            activity.ordered[kind] += request.quantity
+            activity.orders[kind] = activity.orders.get(kind, 0) + 1
+            activity.ordered[kind] = activity.ordered.get(kind, 0) + request.quantity
         return order
 
     def _enter(self, report: Accepted | Replaced) -> None:
@@ -228,28 +247,29 @@ class Run:
         if self._wanted(session):
             order, market = self._order(report), self._join(report)
             position = self.tally.position(session, symbol)
-            self.courses[symbol].holders.add(position)
+            if position not in self.courses[symbol].holders:
+                self.courses[symbol].holders.append(position)
             fill = Fill(report, order.kind, position.mark.multiplier, order.arrival)
-            if report.liquidity is Liquidity.ADDED and order.queued_at is not None:
-                fill.waited, order.queued_at = report.time - order.queued_at, None
+            if report.liquidity is Liquidity.ADDED and order.queued_at:
+                fill.waited, order.queued_at = report.time - order.queued_at, 0
             market.follow(report.exec_id, fill)
             self.fills[report.exec_id] = fill
             self._new_fills.append((fill, market))
-            self.tape_filled += fill.quantity * _from_tape(report)
+            self.tape_filled += fill.quantity if _from_tape(report) else 0
             self._track(report)
         if symbol in self.courses:  # even another's fill is the mark, until there is a midpoint
-            self._moved.add(symbol)
+            self._moved.append(symbol)
 
     def _bust(self, report: Busted) -> None:
         fill, symbol = report.fill, report.order.symbol
         self.tally.hear(report)
         if market := self.markets.get((fill.time // DAY, symbol)):
-            self._moved.add(symbol)
+            self._moved.append(symbol)
             if not _from_tape(fill):
                 market.break_trade(fill.last_quantity, fill.last_price, fill.match_id)
         if self.fills.pop(fill.exec_id, None) is not None:
             self.sessions[fill.order.session].broken += 1
-            self.tape_filled -= fill.last_quantity * _from_tape(fill)
+            self.tape_filled -= fill.last_quantity if _from_tape(fill) else 0
             self._track(report)
 
     def _count_trades(self) -> None:

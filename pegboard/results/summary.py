@@ -10,10 +10,11 @@ from exchange.messages.eastern import to_date
 from exchange.messages.units import DAY, SECOND, format_money
 from pegboard.results import measures
 from pegboard.results.fills import Fill
+from pegboard.results.holding import holding
 from pegboard.results.market_day import MARKOUT_SECONDS
 from pegboard.results.measures import Total, grouped
 from pegboard.results.run import Activity, Run
-from pegboard.results.tally import Position, divide, holding
+from pegboard.results.tally import Position, divide
 
 Figures = dict[str, Any]
 
@@ -80,9 +81,9 @@ def _account(run: Run, names: list[str], fills: list[Fill]) -> Figures:
     quantities: Counter[str] = Counter()
     for symbol, position in held:
         quantities[symbol] += position.quantity
-    orders = sum(each.orders.total() for each in activities)
+    orders = sum(sum(each.orders.values()) for each in activities)
     return {
-        **_ordered(orders, sum(each.ordered.total() for each in activities), fills),
+        **_ordered(orders, sum(sum(each.ordered.values()) for each in activities), fills),
         **_money([position for _, position in held]),
         "positions": dict(sorted(quantities.items())),
         "rejected": sum(each.rejected for each in activities),
@@ -99,8 +100,8 @@ def _symbols(run: Run, session: str, fills: list[Fill]) -> Figures:
 
 
 def _order_types(run: Run, vwaps: measures.Vwaps, fills: list[Fill]) -> Figures:
-    orders = sum((each.orders for each in run.sessions.values()), Counter[str]())
-    shares = sum((each.ordered for each in run.sessions.values()), Counter[str]())
+    orders = sum((Counter(each.orders) for each in run.sessions.values()), Counter[str]())
+    shares = sum((Counter(each.ordered) for each in run.sessions.values()), Counter[str]())
     by_kind = grouped(fills, lambda fill: fill.kind)
     return {
         kind: _ordered(orders[kind], shares[kind], by_kind.get(kind, []))

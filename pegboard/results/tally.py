@@ -4,15 +4,16 @@ from __future__ import annotations
 
 from collections import defaultdict, deque
 from contextlib import suppress
-from dataclasses import dataclass
+from typing import Final, final
 
 from exchange.messages.events import Event, Listed, NbboChanged
 from exchange.messages.order_reports import Busted, Filled
 from exchange.messages.terms import Side
-from exchange.messages.units import MONEY_PER_PRICE, OPTION_MULTIPLIER, format_money
+from exchange.messages.units import MONEY_PER_PRICE, OPTION_MULTIPLIER
 
+TALLIED: Final = ["NbboChanged", "Filled", "Busted", "Listed"]  # the events that it needs
 # Twice the fills of the trades that can still be broken.
-_REWINDABLE = 4_000
+_REWINDABLE: Final = 4_000
 
 
 def signed_quantity(fill: Filled) -> int:
@@ -24,12 +25,15 @@ def divide(amount: int, by: int) -> int:
     return (2 * amount + by) // (2 * by)
 
 
+@final
 class Mark:
     """What one symbol is valued at: its last midpoint, or until it has one, its last fill."""
 
     def __init__(self) -> None:
         self.multiplier = 1
-        self.midpoint = self.quoted_at = self.listed_at = 0
+        self.midpoint = 0
+        self.quoted_at = 0
+        self.listed_at = 0
         self.fills: deque[tuple[int, int]] = deque(maxlen=_REWINDABLE)  # execution id and price
 
     @property
@@ -42,12 +46,16 @@ class Mark:
             self.fills.append((0, divide(self.fills[-1][1] * old, new)))
 
 
+@final
 class Position:
     """One session in one symbol. `cost` is what the open quantity cost, at its average price."""
 
     def __init__(self, mark: Mark) -> None:
         self.mark = mark
-        self.quantity = self.cost = self.cash = self.fees = 0
+        self.quantity = 0
+        self.cost = 0
+        self.cash = 0
+        self.fees = 0
         # Each fill's execution id, quantity and unit value, then the quantity and cost before it.
         self._steps: deque[tuple[int, int, int, int, int]] = deque(maxlen=_REWINDABLE)
 
@@ -87,12 +95,12 @@ class Position:
             # Thousands of routed fills ago. Only the split of the P&L is then approximate.
             self._trade(0, -quantity, unit)
             return
-        later = []
-        while (step := self._steps.pop())[0] != fill.exec_id:
-            later.append(step[:3])
-        self.quantity, self.cost = step[3:]
-        for again in reversed(later):
-            self._trade(*again)
+        undone = [self._steps.pop()]
+        while undone[-1][0] != fill.exec_id:
+            undone.append(self._steps.pop())
+        _, _, _, self.quantity, self.cost = undone.pop()
+        for again in reversed(undone):
+            self._trade(again[0], again[1], again[2])
 
     def split(self, new: int, old: int) -> None:
         """After its mark's. A fraction of a share is paid out, at the mark."""
@@ -116,35 +124,9 @@ class Position:
             self.cost = self.quantity * unit
 
 
-@dataclass
-class Holding:
-    """Money is in dollars, exactly. `pnl` is `realized` plus `unrealized`, less `fees`."""
-
-    position: int
-    average_price: str | None
-    mark: str
-    multiplier: int
-    cash: str
-    fees: str
-    realized: str
-    unrealized: str
-    pnl: str
-
-
-def holding(held: Position) -> Holding:
-    average, amounts = held.average_price, (held.cash, held.fees, held.realized, held.unrealized)
-    cash, fees, realized, unrealized = map(format_money, amounts)
-    return Holding(
-        held.quantity, None if average is None else format_money(average),
-        format_money(held.mark.price), held.mark.multiplier,
-        cash, fees, realized, unrealized, format_money(held.pnl),
-    )  # fmt: skip
-
-
+@final
 class Tally:
     """A tick costs one look-up, and memory follows positions."""
-
-    HEEDS = (NbboChanged, Filled, Busted, Listed)
 
     def __init__(self) -> None:
         self.positions: dict[str, dict[str, Position]] = {}  # by session, then symbol
@@ -154,7 +136,7 @@ class Tally:
         if isinstance(event, NbboChanged):
             if event.bid and event.ask:
                 mark = self.marks[event.symbol]
-                mark.midpoint = (event.bid + event.ask) * MONEY_PER_PRICE // 2
+                mark.midpoint = (event.bid + event.ask) * (MONEY_PER_PRICE // 2)
                 mark.quoted_at = event.time
         elif isinstance(event, Filled):
             position = self.position(event.order.session, event.order.symbol)

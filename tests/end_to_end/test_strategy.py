@@ -36,6 +36,12 @@ class Timed(Strategy):
             ]
             self.replace(self.orders[0], quantity=300)
 
+class Daily(Timed):
+    step_ms = 1_800_000
+
+    def on_trade(self, trade):
+        self.on_step()
+
 class Eager(Timed):
     def on_nbbo(self, nbbo):
         self.note(nbbo)
@@ -67,8 +73,10 @@ CROWD = "[venue]\ndemo = true\n[clock]\nstart = 2012-07-10T10:00:00\n"
         ("history", "Eager", LATENCY, True),
         ("history", "Timed", "", False),
         ("tape", "Timed", LATENCY, False),
+        ("days", "Daily", LATENCY, False),
         ("crowd", "Eager", "", False),
     ],
+    ids=lambda value: str(value)[:7],
 )
 def test_identical_fills(tmp_path, market, kind, latency, kill):
     (tmp_path / "mine.py").write_text(STRATEGIES)
@@ -77,9 +85,11 @@ def test_identical_fills(tmp_path, market, kind, latency, kill):
     elif market == "history":
         flags = ["--history", made_up_days.history(tmp_path, seconds=10)]
     else:
-        days = made_up_days.tape(tmp_path, seconds=10)
+        dates = ("2012-07-10", "2012-07-11") if market == "days" else ("2012-07-10",)
+        days = made_up_days.tape(tmp_path, dates, 2 if market == "days" else 10)
         flags = ["--tape", days, "--tape-fills", "queue"]
     config = (CROWD if market == "crowd" else "") + CONFIG + latency
+    config = config.replace("500", "1800000") if market == "days" else config
     serving = ["--speed=max", "--exit-at-end", "--data-dir=data"]
     with VenueProcess(tmp_path, config, *flags, *serving) as venue:
         reach = ["--to", venue.addresses["fix"], "--itch", venue.addresses["itch"]]

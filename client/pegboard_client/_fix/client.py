@@ -6,7 +6,6 @@ import asyncio
 import secrets
 from collections.abc import Callable
 from contextlib import suppress
-from datetime import UTC, datetime
 from ssl import SSLContext
 from time import monotonic
 from typing import Any, Literal, Self, Unpack
@@ -28,8 +27,8 @@ from pegboard_client._fix.terms import (
     Terms,
     choice,
     number,
+    present_timestamp,
     term_fields,
-    timestamp,
 )
 from pegboard_client._network import Address, Changes, split_address, unreachable
 
@@ -128,7 +127,7 @@ class FixClient:
     ) -> Order:  # fmt: skip
         """Enter an order. With no `type`, it is a limit order if it has a price, else a market."""
         order = Order(client_id or self._new_id(), side, quantity, symbol, price, dict(terms))
-        fields = requests.new_order(order, _now())
+        fields = requests.new_order(order, present_timestamp())
         await self._ask("D", fields, Request({order.client_id: order}, new=True))
         return order
 
@@ -158,7 +157,7 @@ class FixClient:
     async def cancel(self, order: Order) -> Report:
         """Returns the answer, whose `kind` is "cancelled" or "cancel_rejected"."""
         client_id = self._new_id()
-        fields = requests.cancel(order, order.client_id, client_id, _now())
+        fields = requests.cancel(order, order.client_id, client_id, present_timestamp())
         return await self._ask("F", fields, Request({client_id: order}, new=False))
 
     async def replace(
@@ -171,7 +170,7 @@ class FixClient:
         price = order._price if price is None else price
         new_terms: dict[str, Any] = order._terms | terms
         fields = requests.replace(
-            order, order.client_id, client_id, quantity, price, new_terms, _now()
+            order, order.client_id, client_id, quantity, price, new_terms, present_timestamp()
         )
         answer = await self._ask("G", fields, Request({client_id: order}, new=False))
         if answer.kind == "replaced":
@@ -194,7 +193,7 @@ class FixClient:
             fields += [(54, SIDES[order.side]), (11, order.client_id)]
             fields += [(38, number("quantity", quantity))]
             fields += [(204, choice("capacity", order._terms["capacity"], CAPACITIES))]
-        fields += [(55, symbol), (60, _now()), *term_fields(stop, terms)]
+        fields += [(55, symbol), (60, present_timestamp()), *term_fields(stop, terms)]
         if limit is not None:
             fields.append((7720, number("limit", limit)))
         orders = {agency.client_id: agency, contra.client_id: contra}
@@ -232,10 +231,6 @@ class FixClient:
     def _new_id(self) -> str:
         self._ids += 1
         return f"{self._id_prefix}-{self._ids}"
-
-
-def _now() -> str:
-    return timestamp(datetime.now(UTC))
 
 
 def _opposite(side: str) -> Any:

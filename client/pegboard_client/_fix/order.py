@@ -6,32 +6,44 @@ from collections import deque
 from decimal import Decimal
 from typing import Any
 
-from pegboard_client._fix.reports import Report
+from pegboard_client._fix.reports import Report, read_fields, read_report
 from pegboard_client._fix.terms import Number
 
 _REPORTS_KEPT = 10_000
+_MADE_LATE = ("order_id", "filled", "leaves", "average_price", "working_price", "reports")
 
 
 class Order:
     """Made by `FixClient`, which keeps it up to date while connected."""
+
+    order_id: str
+    filled: int
+    leaves: int
+    average_price: Decimal | None
+    working_price: Decimal | None
+    reports: deque[Report]
+    _has_fills = False
+    _is_made = False
+    _unread: tuple[str, ...] = ()
 
     def __init__(
         self, client_id: str, side: str, quantity: int, symbol: str, price: Number | None,
         terms: dict[str, Any],
     ) -> None:  # fmt: skip
         self.client_id = client_id
-        self.order_id = ""
         self.side = side
         self.quantity = quantity
         self.symbol = symbol
         self.status = "pending"
-        self.filled = 0
-        self.leaves = 0
-        self.average_price: Decimal | None = None
-        self.working_price: Decimal | None = None
-        self.reports: deque[Report] = deque(maxlen=_REPORTS_KEPT)
         self._price = price
         self._terms = terms
+
+    def __getattr__(self, name: str) -> Any:
+        """The rest is made when it is first asked for, which in a backtest is seldom."""
+        if name not in _MADE_LATE:
+            raise AttributeError(f"an order has no attribute {name!r}")
+        self._catch_up()
+        return vars(self)[name]
 
     @property
     def done(self) -> bool:
@@ -48,7 +60,26 @@ class Order:
             f"{self.filled} filled{'. ' if self.text else ''}{self.text}>"
         )
 
+    def _hear_later(self, status: str, text: str) -> None:
+        """For a report that brings no fill, and changes neither the id nor the quantity."""
+        if self._is_made:
+            self._hear(read_report(read_fields(text, "8")))
+        else:
+            self.status = status
+            self._unread += (text,)
+
+    def _catch_up(self) -> None:
+        if not self._is_made:
+            self._is_made = True
+            self.order_id, self.filled, self.leaves = "", 0, 0
+            self.average_price = self.working_price = None
+            self.reports = deque(maxlen=_REPORTS_KEPT)
+            for text in self._unread:
+                self._hear_later("", text)
+
     def _hear(self, report: Report) -> None:
+        self._catch_up()
+        self._has_fills = self._has_fills or report.filled > 0
         self.reports.append(report)
         if report.kind == "cancel_rejected":
             return

@@ -60,6 +60,12 @@ class AuctionNotice:
     stop: Decimal
 
 
+def read_fields(text: str, message_type: str) -> dict[int, str]:
+    """Of a message's text, in which each field ends with SOH."""
+    pairs = [field.split("=", 1) for field in text.split("\x01")[:-1]]
+    return {35: message_type} | {int(tag): value for tag, value in pairs}
+
+
 def read_report(fields: Mapping[int, str], kind: str = "") -> Report:
     filled = _quantity(fields, 14)
     # FIX 4.2 also has a status "replaced", which hides how much is filled.
@@ -96,8 +102,9 @@ def read_notice(fields: Mapping[int, str]) -> AuctionNotice:
 
 
 def _quantity(fields: Mapping[int, str], tag: int) -> int:
-    return int(Decimal(fields.get(tag, 0)))
+    text = fields.get(tag, "0")
+    return int(text) if text.isdigit() else int(Decimal(text))
 
 
 def _price(fields: Mapping[int, str], tag: int) -> Decimal | None:
-    return Decimal(fields.get(tag, 0)) or None
+    return Decimal(fields[tag]) or None if tag in fields else None

@@ -86,10 +86,8 @@ _FLAGS = {
 
 def number(name: str, value: Number) -> str:
     """A float counts as the digits that it prints as."""
-    if type(value) is int and abs(value) < 10**18:
-        return str(value)
     try:
-        exact = value if isinstance(value, Decimal) else Decimal(str(value))
+        exact = Decimal(str(value))
     except InvalidOperation:
         exact = Decimal("NaN")
     if not exact.is_finite() or abs(exact.adjusted()) > 40:
@@ -110,10 +108,12 @@ def timestamp(moment: datetime) -> str:
     return moment.astimezone(UTC).strftime("%Y%m%d-%H:%M:%S.%f")[:-3]
 
 
+def present_timestamp() -> str:
+    return timestamp(datetime.now(UTC))
+
+
 def instrument_fields(symbol: str, terms: Mapping[str, Any]) -> Fields:
     """The symbol, or with an expiry, a right and a strike the underlying of a series."""
-    if not terms:
-        return [(55, symbol)]
     series = {name: terms.get(name) for name in ("right", "strike")}
     fields = [(55, symbol), *_plain_fields(series).items()]
     if (expiry := terms.get("expiry")) is not None:
@@ -123,8 +123,6 @@ def instrument_fields(symbol: str, terms: Mapping[str, Any]) -> Fields:
 
 def term_fields(price: Number | None, terms: Mapping[str, Any]) -> Fields:
     """Checks only what FIX could not say. The market's rules are the venue's to apply."""
-    if not terms and price is not None:
-        return [(40, _TYPES["limit"]), (44, number("price", price))]
     terms = {name: value for name, value in terms.items() if value is not None}
     for name in terms.keys() - Terms.__annotations__.keys():
         nearest = get_close_matches(name, Terms.__annotations__, n=1, cutoff=0)[0]
@@ -146,7 +144,7 @@ def term_fields(price: Number | None, terms: Mapping[str, Any]) -> Fields:
     if "not_worse_than" in terms:
         fields[9040] = "2"
     fields.update(terms.get("tags", {}))
-    return list(fields.items())
+    return [(int(tag), str(value)) for tag, value in fields.items()]
 
 
 def _type(price: Number | None, terms: Mapping[str, Any]) -> str:

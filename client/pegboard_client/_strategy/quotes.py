@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 from decimal import Decimal
+from typing import Any, final
 
 from pegboard_client._errors import ClientError
 from pegboard_client._market import MarketTrade, Nbbo
@@ -17,6 +18,7 @@ _TRADE = re.compile(
 )
 
 
+@final
 class Quotes:
     """It keeps each symbol's last refresh as text, and reads that only when it is asked."""
 
@@ -71,7 +73,7 @@ class Quotes:
             for price, quantity, venue in _TRADE.findall(text):
                 self.trades.append(MarketTrade(symbol, Decimal(price), int(quantity), venue))
 
-    def nbbo(self, symbol: str) -> Nbbo:
+    def nbbo(self, symbol: Any) -> Nbbo:
         if symbol not in self._read:
             self.check(symbol)
             bid = ask = None
@@ -84,7 +86,7 @@ class Quotes:
             self._read[symbol] = Nbbo(symbol, bid, bid_size, ask, ask_size)
         return self._read[symbol]
 
-    def check(self, symbol: str) -> None:
+    def check(self, symbol: Any) -> None:
         if symbol not in self._texts:
             some = ", ".join(self._listed[:10]) or "none"
             raise ClientError(

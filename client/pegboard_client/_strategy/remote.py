@@ -16,6 +16,7 @@ from pegboard_client._feed.books import Books
 from pegboard_client._feed.itch import ItchMessage
 from pegboard_client._feed.subscriber import Subscriber
 from pegboard_client._fix.client import FixClient
+from pegboard_client._fix.terms import present_timestamp
 from pegboard_client._strategy.runner import EASTERN, EPOCH, Runner
 from pegboard_client._strategy.strategy import Strategy
 
@@ -76,7 +77,8 @@ class Remote:
         self._session = client._session
         self._warn = warn
         self._feed = feed = Feed(itch) if itch else None
-        self.runner = Runner(strategy, self._session.send, (lambda: feed.books) if feed else None)
+        books = (lambda: feed.books) if feed else None
+        self.runner = Runner(strategy, self._session.send, present_timestamp, books)
         self._inbox: deque[tuple[str, str]] = deque()
         self._lockstep: bool | None = None
         self._time = 0

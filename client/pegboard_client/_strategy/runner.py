@@ -3,16 +3,16 @@
 from __future__ import annotations
 
 import warnings
-from collections import deque
 from collections.abc import Callable
 from datetime import datetime, timedelta
 from itertools import count
+from typing import Any, Final, final
 from zoneinfo import ZoneInfo
 
 from pegboard_client._errors import ClientError
 from pegboard_client._feed.books import Book, Books
 from pegboard_client._fix.reports import Report
-from pegboard_client._fix.terms import Fields, timestamp
+from pegboard_client._fix.terms import Fields
 from pegboard_client._market import Nbbo
 from pegboard_client._strategy.quotes import Quotes
 from pegboard_client._strategy.strategy import Strategy
@@ -20,15 +20,15 @@ from pegboard_client._strategy.trader import Send, Trader
 
 EASTERN = ZoneInfo("America/New_York")
 EPOCH = datetime(1970, 1, 1, tzinfo=EASTERN)  # sums with it keep to the wall clock
-NOTE = "The strategy stopped at the venue's time"
 
-_DAY = 86_400 * 10**9
+_DAY: Final = 86_400_000_000_000
 
 
 def overrides(strategy: Strategy, callback: str) -> bool:
     return getattr(getattr(strategy, callback), "__func__", None) is not getattr(Strategy, callback)
 
 
+@final
 class Runner:
     """`receive` only keeps a message. Callbacks, and so requests, come only within a `step`.
 
@@ -37,35 +37,36 @@ class Runner:
     """
 
     def __init__(
-        self, strategy: Strategy, send: Send, read_feed: Callable[[], Books] | None
-    ) -> None:
+        self, strategy: Strategy, send: Send, stamp: Callable[[], str],
+        read_feed: Callable[[], Books] | None,
+    ) -> None:  # fmt: skip
         self.strategy = strategy
         self.step_ms = strategy.step_ms if overrides(strategy, "on_step") else 0
         self.steps_exactly = True  # a step comes at each multiple, so none needs to be made up for
         self.id_suffix = ""
         self.time = 0
         self.started = False
-        self.trader = Trader(send, self._stamp, self._report)
         self._hears_nbbo = overrides(strategy, "on_nbbo")
         self._hears_reports = overrides(strategy, "on_report")
         self._hears_trades = overrides(strategy, "on_trade")
+        self.hears_market = self._hears_nbbo or self._hears_trades
+        self.trader = Trader(send, stamp, self._report if self._hears_reports else None)
         self.quotes = Quotes(send, self._hears_trades)
         self._read_feed = read_feed
         self._books: Books | None = None
-        self._reports: deque[str] = deque()
+        self._reports: list[tuple[str, str]] = []
         self._told: dict[str, Nbbo] = {}
         self._next_multiple = 0
-        self._stamped = ""
 
     def receive(self, message_type: str, text: str) -> bool:
         """`text` has the fields, each with its SOH. Returns whether a step would do anything."""
         if message_type == "W":
             self.quotes.hear_refresh(text)
-            return self._hears_nbbo or self._hears_trades or not self.started
+            return self.hears_market or not self.started
         if message_type == "y":
             self.quotes.hear_list(text)
             return True
-        self._reports.append(f"{text}35={message_type}")
+        self._reports.append((message_type, text))
         return self._hears_reports or message_type == "Y"
 
     def step(self, time: int) -> None:
@@ -97,7 +98,7 @@ class Runner:
     def now(self) -> datetime:
         return EPOCH + timedelta(microseconds=self.time // 1000)
 
-    def book(self, symbol: str) -> Book:
+    def book(self, symbol: Any) -> Book:
         self.quotes.check(symbol)
         if self._books is None:
             if self._read_feed is None:
@@ -107,17 +108,12 @@ class Runner:
 
     def _take_in(self, time: int) -> None:
         if time > self.time:
-            self.time, self._stamped = time, ""
+            self.time = time
         if self._books is not None and self._read_feed is not None:
             self._read_feed()
-        while self._reports:
-            message = {}
-            for field in self._reports.popleft().split("\x01"):
-                tag, _, value = field.partition("=")
-                message[int(tag)] = value
-            if message[35] == "Y":
-                raise ClientError(f"the venue refused its market data: {message.get(58)}")
-            self.trader.blotter.receive(message)
+        reports, self._reports = self._reports, []
+        for message_type, text in reports:
+            self.trader.hear(message_type, text)
 
     def _start(self) -> bool:
         if not (self.quotes.get_ready() and self.time):
@@ -132,7 +128,7 @@ class Runner:
         return True
 
     def _report(self, report: Report) -> None:
-        if self._hears_reports and self.started:
+        if self.started:
             self.strategy.on_report(report)
 
     def _tell_of_market(self) -> None:
@@ -156,11 +152,9 @@ class Runner:
                 self.strategy.on_step()
 
     def _multiple_from(self, time: int) -> int:
-        return time + -(time % _DAY) % (self.step_ms * 1_000_000 or 1)
-
-    def _stamp(self) -> str:
-        self._stamped = self._stamped or timestamp(self.now())
-        return self._stamped
+        step = self.step_ms * 1_000_000 or 1
+        return time + (step - time % _DAY % step) % step
 
     def _date(self, error: Exception) -> None:
-        error.add_note(f"{NOTE} {self.now():%Y-%m-%dT%H:%M:%S}.{self.time % 10**9:09}.")
+        time = f"{self.now():%Y-%m-%dT%H:%M:%S}.{self.time % 10**9:09}"
+        error.add_note(f"The strategy stopped at the venue's time {time}.")

@@ -49,7 +49,7 @@ class Strategy:
         client_id: str | None = None, **terms: Unpack[Terms],
     ) -> Order:  # fmt: skip
         """Returns at once, with an order that is "pending" until its first report."""
-        return _runner(self).trader.submit(side, quantity, symbol, price, client_id, dict(terms))
+        return _runner(self).trader.submit(side, quantity, symbol, price, client_id, terms)
 
     def cancel(self, order: Order) -> None:
         _runner(self).trader.cancel(order)
@@ -59,7 +59,7 @@ class Strategy:
         **terms: Unpack[Terms],
     ) -> None:  # fmt: skip
         """Change what is given."""
-        _runner(self).trader.replace(order, quantity, price, dict(terms))
+        _runner(self).trader.replace(order, quantity, price, terms)
 
     @property
     def now(self) -> datetime:

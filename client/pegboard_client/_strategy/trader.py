@@ -1,98 +1,139 @@
-"""A strategy's requests, and what their reports make of its orders and positions."""
+"""A strategy's requests, and what their reports make of its orders and positions.
+
+What users give is `Any`, since compiled code would refuse a number of NumPy's.
+"""
 
 from __future__ import annotations
 
+import re
+from collections import deque
 from collections.abc import Callable
-from typing import Any, NamedTuple
+from typing import Any, Final, NamedTuple, final
 
+from pegboard_client._errors import ClientError
 from pegboard_client._fix import requests
-from pegboard_client._fix.blotter import Blotter, Request
 from pegboard_client._fix.order import Order
-from pegboard_client._fix.reports import Report
-from pegboard_client._fix.terms import Fields, Number
+from pegboard_client._fix.reports import Report, read_fields, read_report
+from pegboard_client._fix.terms import Fields
 
 Send = Callable[[str, Fields], int]  # returns the message's sequence number
+
+_MOST_UNANSWERED: Final = 100_000
+# An acceptance or a cancellation. They are most reports, and only change an order's status.
+_find_plain: Final = re.compile("\x0111=([^\x01]+)\x0117=[0-9]+\x01150=([04])\x01").search
 
 
 class _Change(NamedTuple):
     client_id: str
-    quantity: int
-    price: Number | None
+    quantity: Any
+    price: Any
     terms: dict[str, Any]
 
 
+@final
 class Trader:
     def __init__(
-        self, send: Send, stamp: Callable[[], str], on_report: Callable[[Report], object]
+        self, send: Send, stamp: Callable[[], str], on_report: Callable[[Report], object] | None
     ) -> None:
         self.positions: dict[str, int] = {}
         self.id_prefix = ""
-        self.blotter = Blotter(self._hear)
         self.send = send
         self._stamp = stamp
         self._on_report = on_report
         self._ids = 0
-        self._unanswered: dict[str, int] = {}  # sequence numbers, by client id
+        # By client id: orders that are live or have fills to break, and requests about them.
+        self._orders: dict[str, Order] = {}
+        self._sent: deque[tuple[int, str]] = deque(maxlen=_MOST_UNANSWERED)
         self._replacing: dict[Order, list[_Change]] = {}  # those still unanswered, oldest first
 
     def submit(
-        self, side: str, quantity: int, symbol: str, price: Number | None, client_id: str | None,
-        terms: dict[str, Any],
-    ) -> Order:  # fmt: skip
-        order = Order(client_id or self._new_id(), side, quantity, symbol, price, terms)
-        self._ask("D", requests.new_order(order, self._stamp()), order.client_id, order)
+        self, side: Any, quantity: Any, symbol: Any, price: Any, client_id: Any, terms: Any
+    ) -> Order:
+        name = str(client_id) if client_id else self._new_id()
+        if name in self._orders:
+            raise ValueError(f"the client id {name!r} is in use already")
+        order = Order(name, side, quantity, symbol, price, terms)
+        self._ask("D", requests.new_order(order, self._stamp()), name, order)
         return order
 
     def cancel(self, order: Order) -> None:
-        client_id = self._new_id()
-        fields = requests.cancel(order, self._latest(order).client_id, client_id, self._stamp())
-        self._ask("F", fields, client_id, order)
+        name = self._new_id()
+        original = self._latest(order).client_id if self._replacing else order.client_id
+        self._ask("F", requests.cancel(order, original, name, self._stamp()), name, order)
 
-    def replace(
-        self, order: Order, quantity: int | None, price: Number | None, terms: dict[str, Any]
-    ) -> None:
-        old = self._latest(order)
+    def replace(self, order: Order, quantity: Any, price: Any, terms: Any) -> None:
+        old, name = self._latest(order), self._new_id()
         quantity = old.quantity if quantity is None else quantity
-        new = _Change(
-            self._new_id(), quantity, old.price if price is None else price, old.terms | terms
-        )
-        fields = requests.replace(order, old.client_id, *new, self._stamp())
-        self._ask("G", fields, new.client_id, order)
-        self._replacing.setdefault(order, []).append(new)
+        price, terms = old.price if price is None else price, old.terms | terms
+        fields = requests.replace(order, old.client_id, name, quantity, price, terms, self._stamp())
+        self._ask("G", fields, name, order)
+        self._replacing.setdefault(order, []).append(_Change(name, quantity, price, terms))
 
-    def _latest(self, order: Order) -> _Change:
+    def hear(self, message_type: str, text: str) -> None:
+        if message_type == "8" and self._on_report is None:
+            found = _find_plain(text)
+            if found is not None and (order := self._orders.get(found[1])) is not None:
+                order._hear_later("new" if found[2] == "0" else "cancelled", text)
+                if found[2] == "4":
+                    self._forget(order, found[1])
+                return
+        fields = read_fields(text, message_type)
+        if message_type == "Y":
+            raise ClientError(f"the venue refused its market data: {fields.get(58)}")
+        if message_type in ("8", "9"):
+            self._report(read_report(fields, "cancel_rejected" if message_type == "9" else ""))
+        elif message_type in ("3", "j"):
+            self._refusal(fields)
+
+    def _refusal(self, fields: dict[int, str]) -> None:
+        refused = int(fields.get(45, "0"))
+        name = next((name for number, name in reversed(self._sent) if number == refused), "")
+        order = self._orders.get(name)
+        kind = "rejected" if order is None or order.client_id == name else "cancel_rejected"
+        self._report(read_report(fields | {11: name}, kind))
+
+    def _report(self, report: Report) -> None:
+        name, kind = report.client_id, report.kind
+        if (order := self._orders.get(name)) is not None:
+            if kind == "replaced":
+                self._orders.pop(order.client_id, None)
+            if order in self._replacing:
+                self._settle_replace(order, report)
+            order._hear(report)
+            if order.done or kind == "cancel_rejected":
+                self._forget(order, name)
+        # An option that was named by its terms comes back under its stock's symbol.
+        if kind in ("fill", "busted") and 201 not in report.fields:
+            sign = 1 if (report.side == "buy") == (kind == "fill") else -1
+            held = self.positions.get(report.symbol, 0)
+            self.positions[report.symbol] = held + sign * report.last_quantity
+        if self._on_report is not None:
+            self._on_report(report)
+
+    def _forget(self, order: Order, request_id: str) -> None:
+        if request_id != order.client_id:
+            del self._orders[request_id]
+        if order.done and not order._has_fills:
+            self._orders.pop(order.client_id, None)
+
+    def _latest(self, order: Any) -> _Change:
         """As FIX has it, a request builds on the last one that was sent, answered or not."""
         if order in self._replacing:
             return self._replacing[order][-1]
         return _Change(order.client_id, order.quantity, order._price, order._terms)
 
-    def _ask(self, message_type: str, fields: Fields, client_id: str, order: Order) -> None:
-        if client_id in self._unanswered:
-            raise ValueError(f"the client id {client_id!r} is in use already")
-        self._unanswered[client_id] = number = self.send(message_type, fields)
-        self.blotter.expect(number, Request({client_id: order}, message_type == "D"))
-
-    def _hear(self, report: Report) -> None:
-        number = self._unanswered.pop(report.client_id, None)
-        if number is not None:
-            if self._replacing:
-                self._settle_replace(self.blotter.requests[number].orders[report.client_id], report)
-            self.blotter.forget(number)
-        # An option that was named by its terms comes back under its stock's symbol.
-        if report.kind in ("fill", "busted") and 201 not in report.fields:
-            sign = 1 if (report.side == "buy") == (report.kind == "fill") else -1
-            held = self.positions.get(report.symbol, 0)
-            self.positions[report.symbol] = held + sign * report.last_quantity
-        self._on_report(report)
+    def _ask(self, message_type: str, fields: Fields, name: str, order: Order) -> None:
+        self._sent.append((self.send(message_type, fields), name))
+        self._orders[name] = order
 
     def _settle_replace(self, order: Order, answer: Report) -> None:
-        changes = self._replacing.get(order, [])
+        changes = self._replacing[order]
         for change in [each for each in changes if each.client_id == answer.client_id]:
             changes.remove(change)
             if answer.kind == "replaced":
                 order._price, order._terms = change.price, change.terms
-            if not changes:
-                del self._replacing[order]
+        if not changes:
+            del self._replacing[order]
 
     def _new_id(self) -> str:
         self._ids += 1

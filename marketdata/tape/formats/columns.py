@@ -168,6 +168,8 @@ def find_header(head: list[str]) -> Header | None:
     """The first line that heads ticks; else the one that comes nearest, if any is near."""
     nearest: Header | None = None
     for number, line in enumerate(head, 1):
+        if not any(map(str.isalpha, line[:20_000])):
+            continue
         for delimiter in DELIMITERS:
             try:
                 header = _header(line[:20_000], delimiter, number)

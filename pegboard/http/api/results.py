@@ -13,9 +13,9 @@ from exchange.messages.units import format_money
 from pegboard.config.values import Table
 from pegboard.http.routing import File, Name, Refusal, Routes, unknown
 from pegboard.journal.records import FolderError
+from pegboard.results.holding import Holding, holding
 from pegboard.results.live import LiveTally, report_html, standing_fills
 from pegboard.results.run import Wanted, only
-from pegboard.results.tally import Holding, holding
 
 if TYPE_CHECKING:
     from pegboard.venue.venue import Venue

@@ -10,6 +10,10 @@ _THROUGH = (
     "a resting order filled when the tape traded through its price, or an away quote crossed it, "
     "up to that size."
 )
+_HISTORY = (
+    "In a history, orders queued among the recorded ones, and filled only from recorded volume "
+    "that reached their place. Hidden orders that never traded were not seen."
+)
 _TAPE_FILLS = {
     TapeFills.OFF: "a resting order filled only against other orders in this book.",
     TapeFills.THROUGH: _THROUGH,
@@ -21,6 +25,7 @@ _TAPE_FILLS = {
 def assumptions(run: Run) -> list[str]:
     used = run.rules_used or [run.rules]
     said = [
+        *([_HISTORY] if run.has_history else []),
         *(f"Tape fills were “{one.tape_fills}”: {_TAPE_FILLS[one.tape_fills]}" for one in used),
         f"Shares filled by that model, and not by an order in the book: {run.tape_filled:,}.",
         "Shares that a recorded history executed, and that clients' orders displaced: "
