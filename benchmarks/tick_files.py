@@ -47,6 +47,12 @@ table = pl.read_csv(sys.argv[1]).select(
 for row in table.iter_rows(buffer_size=8192): pass
 """,
 }
+# A child's rusage would count its parent's memory too.
+WITH_STATUS = """
+import atexit, runpy
+atexit.register(lambda: open("status", "w").write(open("/proc/self/status").read()))
+runpy.run_module("pegboard", run_name="__main__")
+"""
 OURS = """
 import sys
 from marketdata.tape.playing.tape import open_tape
@@ -54,18 +60,13 @@ for tick in open_tape(sys.argv[1:]): pass
 """
 
 
-def usage(*command: object) -> tuple[float, float]:
-    """A process's CPU seconds, and its greatest resident megabytes."""
-    quiet = {"stdout": subprocess.DEVNULL, "stderr": subprocess.DEVNULL}
-    process = subprocess.Popen(list(map(str, command)), cwd=SCRATCH.name, **quiet)
-    _, status, used = os.wait4(process.pid, 0)
-    process.returncode = status
-    assert status == 0, f"{command} failed"
-    return used.ru_utime + used.ru_stime, used.ru_maxrss / 1024
-
-
 def python(*arguments: object) -> float:
-    return usage(sys.executable, *arguments)[0]
+    """A process's CPU seconds."""
+    quiet = {"stdout": subprocess.DEVNULL, "stderr": subprocess.DEVNULL}
+    process = subprocess.Popen([sys.executable, *map(str, arguments)], cwd=SCRATCH.name, **quiet)
+    _, process.returncode, used = os.wait4(process.pid, 0)
+    assert process.returncode == 0, f"{arguments} failed"
+    return used.ru_utime + used.ru_stime
 
 
 def serve(*flags: object) -> float:
@@ -138,7 +139,10 @@ def growth(_rounds: int) -> None:
             for number, row in enumerate(_rows(count, 1)):
                 archive.writestr(f"{number}.csv", HEADER + row)
     for name, path in paths.items():
-        seconds, megabytes = usage(sys.executable, "-m", "pegboard", "nbbo", path)
+        seconds = python("-c", WITH_STATUS, "nbbo", path)
+        megabytes = (
+            int(Path(SCRATCH.name, "status").read_text().split("VmHWM:")[1].split()[0]) / 1024
+        )
         print(f"  nbbo, {name:<28}{seconds:6.2f} CPU seconds, {megabytes:.0f} MB", flush=True)
 
 
