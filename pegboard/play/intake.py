@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable
 
 from exchange.messages.commands import Command, Sale
+from exchange.messages.recorded import RecordedTrades
 from exchange.messages.units import DAY
 from exchange.messages.view import MarketView
 from pegboard.play.split_watch import warn_of_split
@@ -49,10 +50,15 @@ class TickIntake:
         self._sequencer.submit(command)
         self.applied += 1
         if isinstance(command, Sale) and command.fills:
-            day = clock.time // DAY
-            if self._opened.get(command.symbol) != day:
-                self._opened[command.symbol] = day
-                warn_of_split(self.view, command.symbol, command.price, clock.time)
+            self._note_print(command.symbol, command.price)
+        elif isinstance(command, RecordedTrades):
+            self._note_print(command.symbol, command.executions[0][2])
+
+    def _note_print(self, symbol: str, price: int) -> None:
+        time = self._clock.time
+        if self._opened.get(symbol) != time // DAY:
+            self._opened[symbol] = time // DAY
+            warn_of_split(self.view, symbol, price, time)
 
     def commit(self) -> None:
         self._agenda.fire_timers()

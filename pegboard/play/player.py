@@ -63,6 +63,7 @@ class Player:
         self.on_end: list[Callable[[], None]] = []
         self._market = market
         self._synthetic = not table.all_files
+        self._exits = table.exit_at_end
         self._agenda = agenda
         self._sequencer = agenda.sequencer
         self._clock = agenda.clock
@@ -259,7 +260,7 @@ class Player:
         if self._market.has_history:
             summary.append(f"displaced shares: {self._intake.view.displaced():,}")
         log.info(
-            "the tape has ended, and the venue stays up",
+            "the tape has ended" + ("" if self._exits else ", and the venue stays up"),
             played=self._played,
             refused=self._refused,
             late=self._intake.late,

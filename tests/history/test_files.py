@@ -2,6 +2,7 @@
 
 import gzip
 import tracemalloc
+from collections import Counter
 from contextlib import closing
 from datetime import date
 from types import SimpleNamespace
@@ -116,6 +117,36 @@ def test_itchs_other_messages_and_other_stocks(tmp_path):
         RecordedCross("XYZ", 500, 100_400, CrossKind.REOPENING),
     ]
     assert summary == ["rows of other symbols left out: 50", "stale orders: 0", "unknown orders: 0"]
+
+
+def test_a_recording_of_two_sessions_is_two_days(tmp_path):
+    session = message(b"S", 0, "c", b"O", locate=0) + b"".join(made.itch_messages(ROWS[:20]))
+    ticks, _ = recorded(write(tmp_path, session * 2, "2012071301.itch"))  # a Friday
+    once, _ = recorded(write(tmp_path, session, "2012071601.itch"))
+    assert ticks[-len(once) :] == once
+
+
+def test_a_file_of_few_levels_gives_those_levels_at_every_time(tmp_path):
+    book, rows, lines, wanted = Counter(), [], "", {}
+
+    def best():
+        keys = [sorted((k for k in +book if k * sign > 0), reverse=True)[:2] for sign in (1, -1)]
+        return [[(abs(key), book[key]) for key in side] for side in keys]
+
+    for number, row in enumerate(ROWS):
+        before = best()
+        book[row[3] * row[5]] += row[4] if row[1] == ADD else -row[4]
+        if number > 100 and best() != before:
+            rows.append(row)
+            bids, asks = wanted[TEN + row[0]] = best()
+            for level in range(2):
+                ask, bid = [*asks, *[(9999999999, 0)] * 2], [*bids, *[(-9999999999, 0)] * 2]
+                lines += "{},{},{},{}".format(*ask[level], *bid[level]) + ",\n"[level]
+    core, seen = Core(), {}
+    for tick in recorded(made.lobster(tmp_path, rows, lines))[0]:
+        core.play([tick])
+        seen[tick[0]] = [core.depth(1, 2), core.depth(-1, 2)]
+    assert seen == wanted
 
 
 def test_databentos_modify_clear_and_hidden_remainder(tmp_path):

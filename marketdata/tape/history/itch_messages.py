@@ -9,6 +9,7 @@ from exchange.messages.events import CrossKind, Trading
 from exchange.messages.native import i64
 from exchange.messages.units import DAY
 from marketdata.tape.history.record import ALL, UNKNOWN, Record, RecordBook
+from marketdata.tape.trading_days import is_weekday, on_trading_day
 
 _LENGTHS: Final = {
     "S": 12, "R": 39, "H": 25, "Y": 20, "L": 26, "V": 35, "W": 12, "K": 28, "J": 35, "h": 21,
@@ -56,7 +57,9 @@ class ItchMessages:
                     _check_new_type(kind, length)
                 if at + 2 + length > end:
                     break
-                if length > 11 and unwanted[data[at + 3] << 8 | data[at + 4]] and kind != 82:
+                if kind == 83:  # S
+                    self._take_system_event(data, at + 2)
+                elif unwanted[data[at + 3] << 8 | data[at + 4]] and kind != 82:
                     self.skipped += 1
                 elif _USED[kind] and self._take(data, at + 2, kind):
                     unwanted = self._unwanted
@@ -65,6 +68,17 @@ class ItchMessages:
         finally:
             self.offset += at
         return data[at:]
+
+    def _take_system_event(self, data: bytes, at: i64) -> None:
+        """A subscriber's recording may run on into another session, which starts empty."""
+        if data[at + 11] != 79 or not self._books:
+            return
+        for book in self._books.values():
+            book.clear()
+            book.set_trading(Trading.OPEN)
+        if self._day + _number(data, at + 5, 6) < self._record.time:
+            self._day = on_trading_day(self._day + DAY, is_weekday)
+            self._record.counts["later sessions, played on the next weekdays"] += 1
 
     def _take(self, data: bytes, at: i64, kind: i64) -> bool:
         """Returns whether it changed which stocks are unwanted."""
