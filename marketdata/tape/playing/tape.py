@@ -110,6 +110,7 @@ class Tape:
                 f"no tick between --start and --end; the first is at {format_time(earliest)}"
             )
         self._own_first_time = first[0]
+        self._skipped = min(self._part_read(), 0.999) if self._start else 0.0
         self._primed: Iterator[Tick] | None = chain([first], ticks)
 
     @property
@@ -163,12 +164,15 @@ class Tape:
         return isinstance(command, (Quote, Recorded)) and not opening.is_prelude(command)
 
     def progress(self) -> float:
-        """The part of the files that this pass has read, or of the time to --end if more."""
+        """From --start: the part of the files that has been read, or of the time to --end."""
+        read, span = self._part_read(), self._end - self._own_first_time
+        part = (read - self._skipped) / (1 - self._skipped) if read < 1 else 1.0
+        return max(part, (self._reached - self._own_first_time) / span if span else 1.0, 0.0)
+
+    def _part_read(self) -> float:
         readers = [reader for reader, _ in self._opening]
         done = sum(reader.progress() * reader.source.size for reader in readers)
-        part = done / sum(reader.source.size for reader in readers)
-        span = self._end - self._own_first_time
-        return max(part, (self._reached - self._own_first_time) / span) if span else part
+        return done / sum(reader.source.size for reader in readers)
 
     def instruments(self, symbol: str) -> list[Instrument]:
         """What must be listed for a tick's symbol: a series comes after its underlying."""

@@ -94,7 +94,9 @@ class Source:
         return TapeError(f"{self.label}{f', line {line}' if line else ''}: {cause}")
 
     def progress(self) -> float:
-        return self._read if self._file is None else min(1.0, self._file.tell() / self.size)
+        if self._file is None or self._file.closed:
+            return self._read
+        return min(1.0, self._file.tell() / self.size)
 
     def _forget(self, stream: IO[bytes]) -> None:
         """A closed member keeps its buffers, and an archive may have thousands."""
