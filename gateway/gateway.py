@@ -14,6 +14,7 @@ from gateway.ports import Host
 from gateway.readouts import LoggedMessage, RefusedLogon, SessionStatus
 from gateway.server import HANDSHAKE_SECONDS, Link
 from gateway.session.acceptor import Acceptor
+from gateway.session.conversation import Conversation
 from gateway.session.outbox import Outbox
 from gateway.session.session import Clock, Session
 from gateway.settings import Faults, SessionSettings
@@ -124,7 +125,7 @@ class Gateway:
     def status(self, comp_id: str) -> SessionStatus:
         session = self._sessions[comp_id]
         link = self._link(comp_id)
-        talk = link.connection.conversation if link else None
+        talk = self.conversation(comp_id)
         mischief = self.desk.mischief.get(comp_id)
         state = "logging_out" if talk and talk.logout_deadline else "logged_on"
         return SessionStatus(
@@ -195,6 +196,10 @@ class Gateway:
     def reject_next(self, comp_id: str, count: int = 1) -> None:
         name = self._sessions[comp_id].comp_id
         self.desk.mischief.setdefault(name, Mischief(Faults())).rejects = max(0, count)
+
+    def conversation(self, comp_id: str) -> Conversation | None:
+        link = self._link(comp_id)
+        return None if link is None else link.connection.conversation
 
     def _link(self, comp_id: str) -> Link | None:
         outbox = self._sessions[comp_id].outbox

@@ -11,7 +11,7 @@ from gateway.codec.message import Fields, Message, quoted, whole_number
 from gateway.codec.validation import Validator
 from gateway.ports import SessionStore
 from gateway.session.outbox import Outbox
-from gateway.session.session import Clock, Session
+from gateway.session.session import Clock, Session, Witness
 from gateway.settings import SessionSettings
 from gateway.tables.versions import BY_APPL_VER_ID, BY_BEGIN_STRING, BY_NAME, Version
 
@@ -72,6 +72,7 @@ class Acceptor:
         self.clock = clock
         self.sessions = sessions
         self.due: list[Outbox] = []
+        self.witness: Witness | None = None  # of refused Logons, and of sessions added later
 
     def check_new(self, settings: SessionSettings) -> None:
         if _checked_id(settings.comp_id) in self.sessions:
@@ -82,6 +83,7 @@ class Acceptor:
     def add(self, settings: SessionSettings, store: SessionStore) -> Session:
         self.check_new(settings)
         session = Session(self.comp_id, settings, store, self.clock)
+        session.witness = self.witness
         self.sessions[settings.comp_id] = session
         return session
 

@@ -140,7 +140,7 @@ class Connection:
                 rest = f"35=5\x0134=1{addresses}52={Stamper().stamp(now)}\x01"
                 rest += reverse_route(logon.fields)
                 self.outbox.put(1, seal(logon.values[0], f"{rest}58={clean(str(refusal))}\x01"))
-            self._refuse(comp_id, str(refusal))
+            self._refuse(comp_id, str(refusal), logon.raw)
             return
         session.received += 1
         session.log(now, True, logon.raw)
@@ -163,9 +163,12 @@ class Connection:
             self._refuse("", "the client began a TLS handshake, but this port has no TLS")
         else:
             sender = garbled.raw.partition(b"\x0149=")[2].partition(b"\x01")[0]
-            self._refuse(sender.decode("latin-1"), f"the first message is garbled: {garbled}")
+            why = f"the first message is garbled: {garbled}"
+            self._refuse(sender.decode("latin-1"), why, garbled.raw)
 
-    def _refuse(self, comp_id: str, why: str) -> None:
+    def _refuse(self, comp_id: str, why: str, raw: bytes = b"") -> None:
         self._refused = True
         self.outbox.wake()
+        if self._acceptor.witness is not None:
+            self._acceptor.witness(comp_id, (self._acceptor.clock(), True, raw, f"refused: {why}"))
         self._acceptor.observer.refused(self.peer, comp_id, why)

@@ -274,7 +274,7 @@ class Conversation:
             self._reject(request, number, Invalid(BAD_VALUE, tag, sentence))
         elif len(self._outbox.runs) >= MAX_WAITING_RUNS:
             self.log_out("too many ResendRequests wait for their answers to be read", wait=False)
-        else:
+        elif self.session.serves_resends:
             self._outbox.resend(first, min(last or newest, newest))
             self._tell_of_mending()
 

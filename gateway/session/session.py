@@ -16,6 +16,7 @@ from gateway.tables.versions import BY_NAME, BY_STORED_NAME, FIX42, FIX44, Versi
 
 Clock = Callable[[], int]  # nanoseconds of UTC
 Logged = tuple[int, bool, bytes, str]  # when, whether incoming, the bytes, why they were ignored
+Witness = Callable[[str, Logged], None]  # with the CompID; it hears before the venue acts
 
 RECENT_MESSAGES: Final = 200
 _NO_DETOUR: Final = frozenset(("0", "1", "2", "4", "5", "A"))
@@ -54,6 +55,8 @@ class Session:
         self.dismiss: Callable[[str, bool], None] | None = None  # its conversation's `log_out`
         self.logged_out = False  # its last connection had a Logout, from either side
         self.hang_up = False  # the application's wish to drop the connection
+        self.witness: Witness | None = None
+        self.serves_resends = True  # or else whoever switched it off does
         self.logons = 0
         self.resets = 0
         self.received = 0
@@ -125,6 +128,8 @@ class Session:
         else:
             self._recent[self._logged % RECENT_MESSAGES] = (now, incoming, raw, note)
         self._logged += 1
+        if self.witness is not None:
+            self.witness(self.comp_id, (now, incoming, raw, note))
 
     def recent(self) -> list[Logged]:
         oldest = self._logged % RECENT_MESSAGES

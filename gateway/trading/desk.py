@@ -52,6 +52,8 @@ class Desk:
         self.reporter = Reporter(host, sessions)
         self.market_data = MarketData(host)
         self.on_order: Callable[[Session], None] | None = None  # as it is received
+        # It hears of each request first, and says whether it has answered it.
+        self.intercept: Callable[[Session, Message], bool] | None = None
         self.mischief: dict[str, Mischief] = {}
         self.closing = False  # the venue's own stop is no client's disconnect
         self._host = host
@@ -75,6 +77,8 @@ class Desk:
         return cancels and host.lets_by(self._cancel(name, message.fields))
 
     def on_message(self, session: Session, message: Message) -> None:
+        if self.intercept is not None and self.intercept(session, message):
+            return
         if self.mischief and session.comp_id in self.mischief:
             self.mischief[session.comp_id].strike(session)
         if self.on_order is not None and message.msg_type in ("D", "s"):

@@ -19,7 +19,7 @@ from marketdata.feed.readouts import FeedStatus
 from marketdata.feed.recorder import Recorder
 from marketdata.feed.settings import FeedSettings, MoldSettings, PacketFaults
 from marketdata.feed.soup import SoupSession
-from marketdata.feed.tcp import Session, Subscribers
+from marketdata.feed.tcp import Session, Subscribers, Witness
 from marketdata.feed.udp import MoldSender
 
 
@@ -87,6 +87,8 @@ class Feed:
         stream = MoldStream(settings.packet_bytes, self._settings.heartbeat_seconds, self.faults)
         if (session := self._publisher.session) is not None:
             stream.follow(session, session.released)
+        if (witness := self._subscribers.witness) is not None:
+            stream.on_request = partial(witness, "rerequest", "", True)
         self._mold = MoldSender(stream, settings)
         self._start_timer()
 
@@ -101,6 +103,14 @@ class Feed:
         self.faults = faults
         if self._mold is not None:
             self._mold.stream.set_faults(faults)
+
+    def set_witness(self, witness: Witness) -> None:
+        """Before any port opens. It hears all on TCP, and MoldUDP64's requests."""
+        self._subscribers.witness = witness
+
+    def drop_subscribers(self) -> None:
+        """Closes their connections, after what has been written to them."""
+        self._subscribers.drop()
 
     def status(self) -> FeedStatus:
         session, recorder = self._publisher.session, self._recorder

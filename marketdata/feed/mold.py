@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections import deque
+from collections.abc import Callable
 from random import Random
 from struct import Struct
 from typing import Final, final
@@ -30,6 +31,7 @@ class MoldStream:
 
     def __init__(self, packet_bytes: int, heartbeat_seconds: float, faults: PacketFaults) -> None:
         self.counters = MoldCounters()
+        self.on_request: Callable[[bytes], None] | None = None
         self._packet_bytes = packet_bytes
         self._quiet_seconds = heartbeat_seconds * 0.75
         self._sessions: deque[Backlog] = deque()
@@ -84,6 +86,8 @@ class MoldStream:
     def answer(self, request: bytes) -> bytes:
         """One packet for a good request; nothing for any other, as the protocol has no refusal."""
         self.counters.requests += 1
+        if self.on_request is not None:
+            self.on_request(request)
         reply = self._resend(request) if len(request) == _HEADER_BYTES else b""
         if not reply:
             self.counters.unanswered_requests += 1

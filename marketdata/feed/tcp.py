@@ -24,6 +24,9 @@ _SHUTDOWN_SECONDS: Final = 0.5
 
 _log = structlog.get_logger()
 
+# The service, the subscriber's address, whether it is the sender, and the bytes: none at the end.
+Witness = Callable[[str, str, bool, bytes], None]
+
 
 class Session(Protocol):
     """One connection's protocol rules."""
@@ -47,6 +50,7 @@ class Subscribers:
         self.waiting: dict[_Connection, None] = {}
         self.behind: dict[_Connection, None] = {}  # in the order of their turns
         self.line_readers = 0
+        self.witness: Witness | None = None
         self._servers: list[asyncio.Server] = []
         self._next_round: asyncio.Handle | None = None
         self._next_round_at = 0.0
@@ -85,6 +89,10 @@ class Subscribers:
         now = monotonic()
         for connection in list(self.connections):
             connection.check_time(now)
+
+    def drop(self) -> None:
+        for connection in list(self.connections):
+            connection.transport.close()
 
     def statuses(self) -> list[SubscriberStatus]:
         return [connection.status() for connection in self.connections]
@@ -160,9 +168,11 @@ class _Connection(asyncio.Protocol):
         del self._subscribers.connections[self]
         self._subscribers.waiting.pop(self, None)
         self._subscribers.line_readers -= self._service == "json"
+        self._tell(True, b"")
 
     def data_received(self, data: bytes) -> None:
         now = monotonic()
+        self._tell(True, data)
         self._session.receive_data(data, now)
         if self not in self._subscribers.behind:
             self.send(now)
@@ -187,6 +197,7 @@ class _Connection(asyncio.Protocol):
         if data := session.data_to_send(now):
             self._bytes_sent += len(data)
             self.transport.write(data)
+            self._tell(False, data)
         if session.closed:
             self._end(now)
         elif session.waiting:
@@ -215,6 +226,10 @@ class _Connection(asyncio.Protocol):
         return SubscriberStatus(
             self._service, self._address, self._session.behind(), self._blocked, self._bytes_sent
         )
+
+    def _tell(self, incoming: bool, data: bytes) -> None:
+        if (witness := self._subscribers.witness) is not None:
+            witness(self._service, self._address, incoming, data)
 
     def _end(self, now: float) -> None:
         # Only our half closes: a heartbeat that met a closed socket would reset the connection,

@@ -31,9 +31,15 @@ log = structlog.get_logger()
 
 
 def run(
-    config: Config, ready_file: Path | None, attend: Callable[[Venue], Awaitable[None]]
+    config: Config,
+    ready_file: Path | None,
+    attend: Callable[[Venue], Awaitable[None]],
+    prepare: Callable[[Venue], None] = lambda venue: None,
 ) -> None:
-    """Serves until a signal comes. `attend` runs beside the venue once it is ready."""
+    """Serves until a signal comes. `attend` runs beside the venue once it is ready.
+
+    `prepare` gets it before it starts.
+    """
     try:
         from uvloop import new_event_loop
     except ImportError:
@@ -41,11 +47,14 @@ def run(
     else:
         runner = asyncio.Runner(loop_factory=new_event_loop)
     with runner:
-        runner.run(_serve(config, ready_file, attend))
+        runner.run(_serve(config, ready_file, attend, prepare))
 
 
 async def _serve(
-    config: Config, ready_file: Path | None, attend: Callable[[Venue], Awaitable[None]]
+    config: Config,
+    ready_file: Path | None,
+    attend: Callable[[Venue], Awaitable[None]],
+    prepare: Callable[[Venue], None],
 ) -> None:
     def die(error: Exception) -> None:
         # Memory is ahead of the journal, and any further turn of the loop could send from it.
@@ -65,6 +74,7 @@ async def _serve(
         loop = asyncio.get_running_loop()
         _stop_on_signals(lambda: loop.call_soon_threadsafe(venue.stop))
         _withdraw(ready_file)
+        prepare(venue)
         await venue.start(HttpServer(venue))
         _tune_collector(venue)
         if not venue.stopping.done():
