@@ -11,7 +11,7 @@ from datetime import date
 from decimal import Decimal
 from functools import wraps
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import click
 
@@ -19,11 +19,13 @@ from exchange.messages.eastern import to_date
 from exchange.messages.settings import Instrument, TapeFills
 from exchange.messages.units import HOUR, MINUTE, SECOND
 from marketdata.tape.playing.pacing import parse_speed
-from marketdata.tape.playing.tape import Tape, open_tape
 from marketdata.tape.reading.times import Times
 from marketdata.tape.tick import TapeError, TapeOptions
 from pegboard.cli.failure import Failure
 from pegboard.time.calendar import is_trading_day
+
+if TYPE_CHECKING:
+    from marketdata.tape.playing.tape import Tape
 
 _Command = Callable[..., Any]
 _UNITS = {"ms": SECOND // 1000, "s": SECOND, "": SECOND, "m": MINUTE, "h": HOUR}
@@ -158,6 +160,8 @@ def reported_tape(
     files: Iterable[str], options: TapeOptions, listed: Iterable[Instrument] = ()
 ) -> Iterator[Tape]:
     """A tape that tells standard error what it assumed and, at the end, what it left out."""
+    from marketdata.tape.playing.tape import open_tape  # a venue with no tape starts without it
+
     try:
         with _spinner():
             tape = open_tape(files, options, listed, is_trading_day)
