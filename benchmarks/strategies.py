@@ -128,8 +128,19 @@ def sweep(rounds: int) -> None:
             command = [sys.executable, "-m", "pegboard", "sweep", REQUOTER, "--history", hour]
             command += ["--set", "size=100,200,300,400,500,600,700,800", f"--jobs={jobs}"]
             start = time.perf_counter()
-            subprocess.run([*command, "--out", out], check=True, capture_output=True)
+            subprocess.run([*command, "--out", out], check=True, capture_output=True, cwd=out)
             return time.perf_counter() - start
 
+    def spin(jobs: int) -> float:
+        """What this machine's second core is worth, with nothing of ours in the way."""
+        start = time.perf_counter()
+        loop = [sys.executable, "-c", f"for _ in range({40_000_000 // jobs}): pass"]
+        for process in [subprocess.Popen(loop) for _ in range(jobs)]:
+            process.wait()
+        return time.perf_counter() - start
+
     sides = {"two processes": partial(seconds, 2), "one": partial(seconds, 1)}
-    ratio(interleave(rounds, "seconds", sides), *sides)
+    sides |= {"a bare loop on two": partial(spin, 2), "on one": partial(spin, 1)}
+    runs = interleave(rounds, "seconds", sides)
+    ratio(runs, "two processes", "one")
+    ratio(runs, "a bare loop on two", "on one")
