@@ -77,13 +77,16 @@ UNCOMPILED = ("__init__.py", "native.py")
 # Compiled, since they handle the core's objects, but off the path of an order or a tick.
 # -O1 takes a third less time over them than -O2.
 COLD = (
+    "exchange.crosses.",
     "exchange.inspector",
     "exchange.messages.settings",
     "exchange.messages.view",
     "exchange.messages.wording",
     "exchange.pixl.",
+    "exchange.requests.crossing",
     "exchange.requests.listing",
     "exchange.requests.operations",
+    "exchange.requests.reopening",
     "exchange.requests.schedule",
     "exchange.storage.",
     "gateway.trading.security_list",

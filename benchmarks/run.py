@@ -8,6 +8,7 @@ It needs Linux, the `bench` extra, and for `fix` and `latency` g++ and libquickf
 import argparse
 
 import core
+import crosses
 import crowd
 import deep_book
 import fix
@@ -35,6 +36,8 @@ BENCHMARKS = {
     "e-quotes": deep_book.many_e_quotes,
     "full-depth": deep_book.full_depth,
     "bystander": stalls.bystander,
+    "cross": crosses.cross,
+    "imbalances": crosses.imbalances,
     "symbols": scaling.many_symbols,
     "tape": tape.lobster_day,
     "quotes": tick_files.million_quotes,

@@ -20,7 +20,7 @@ from exchange.state.order import Order
 
 def enter_limit(market: Market, order: Order) -> None:
     """A limit or market order."""
-    key = order.book.above_nbb(order.limit) if order.restricted() else order.limit
+    key = sliding.allowed_limit(order)
     if not _trade(market, order, key):
         return
     if order.request.price == 0:

@@ -102,7 +102,7 @@ def _serve(market: Market, command: Command) -> None:
     elif isinstance(command, MassCancel):
         cancels.mass_cancel(market, command)
     elif isinstance(command, CancelOnDisconnect) and command.session in market.accounts:
-        live = cancels.cancellable_orders(market.accounts[command.session])
+        live = cancels.cancellable_orders(market, market.accounts[command.session])
         reason = Reason("DISCONNECTED", (command.session,))
         clearing.clear(market, live, reason, False, command.most)
 

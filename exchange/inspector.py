@@ -21,7 +21,7 @@ from exchange.messages.view import (
     OrderState,
 )
 from exchange.requests.listing import directory, occ_name
-from exchange.requests.schedule import phases_so_far
+from exchange.requests.schedule import breaker_levels, phases_so_far
 from exchange.state.book import Book
 from exchange.state.duty import Duty
 from exchange.state.keys import ABSENT, price_of
@@ -74,11 +74,15 @@ class Inspector:
             if bid.size or ask.size
         ]
         return BookState(
-            book.instrument, book.trading, book.nbbo,
+            book.listing(), book.trading, book.nbbo,
             price_of(bids.reference), price_of(asks.reference), away,
             book.last_sale, book.prior_close, book.restricted_days > 0,
             bids.slow_until > 0, asks.slow_until > 0,
             [quoter.account.firm.name for quoter in book.quoters], book.sales.last().quantity,
+            None if book.bands is None or not book.bands.now.upper else book.bands.now,
+            None if book.call is None else book.call.imbalance,
+            None if book.call is None else book.call.collar,
+            book.paused_until if self.market.breaker < 3 else 0,
         )  # fmt: skip
 
     def nbbo(self, symbol: str) -> NbboChanged:
@@ -167,9 +171,12 @@ class Inspector:
         events: list[Event] = [DayStarted(market.time)]
         for book in market.books.values():
             events += directory(market, book)
+        events += breaker_levels(market)
         events += phases_so_far(market)
         for book in market.books.values():
             events += self.pieces(book.symbol)
+            if book.call is not None:
+                events += [each for each in (book.call.collar, book.call.imbalance) if each]
             if book.nbbo.bid or book.nbbo.ask:
                 events.append(book.nbbo)
             if book.auction is not None:
@@ -183,7 +190,7 @@ class Inspector:
 
 def _state(order: Order) -> OrderState:
     key = order.working_key()
-    far = reach(order, key) if order.discretionary and key != ABSENT else key
+    far = reach(order, key) if order.discretionary and key != ABSENT and not order.called else key
     return OrderState(
         order.id, Status.PARTLY_FILLED if order.filled else Status.NEW, order.request.quantity,
         order.filled, order.notional, order.leaves, order.request, price_of(key),

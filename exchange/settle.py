@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from exchange.arrival import fire_next_stop
+from exchange.controls.bands import move_bands, watch_limit
 from exchange.controls.obligation import review
 from exchange.controls.sales import act_on_sales
 from exchange.matching.discretion import reaching
@@ -28,6 +29,9 @@ def settle(market: Market, book: Book) -> None:
         if book.new_sales:
             for series in act_on_sales(market, book):
                 settle(market, series)
+        bands = book.bands
+        if bands is not None:
+            move_bands(market, book, bands)
         book.measure()
         if book.trading is not Trading.OPEN or market.phase is Phase.CLOSED:
             break
@@ -40,9 +44,11 @@ def settle(market: Market, book: Book) -> None:
             continue
         if (book.bids.discretionary or book.asks.discretionary) and _use_discretion(market, book):
             continue
-        if book.elected:
+        if book.elected and not book.holds_stops:
             fire_next_stop(market, book)
-        elif book.auction is None or not end_if_outbid(market, book):
+        elif book.auction is not None and end_if_outbid(market, book):
+            continue
+        elif bands is None or not watch_limit(market, book, bands):
             break
     _publish_nbbo(market, book)
     if book.duties:

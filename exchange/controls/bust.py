@@ -5,10 +5,11 @@ from __future__ import annotations
 from exchange.controls.sales import forget_sale
 from exchange.messages.commands import BadCommand
 from exchange.messages.events import TradeBroken
-from exchange.messages.order_reports import Busted, Filled, Reduced, Status
+from exchange.messages.hours import OPENING
+from exchange.messages.order_reports import Busted, Filled, Liquidity, Reduced, Status
 from exchange.messages.reasons import Reason
 from exchange.state.client_ids import ending
-from exchange.state.market import BUSTABLE_TRADES, OPENING, Market
+from exchange.state.market import BUSTABLE_TRADES, Market
 from exchange.state.sale_log import Sold
 
 
@@ -32,7 +33,9 @@ def bust(market: Market, fills: list[Filled]) -> None:
     fill = fills[0]
     if fill.reason is None or fill.reason.code != "TAPE_FILL":
         broken = Sold(fill.time, fill.last_price, fill.last_quantity, fill.match_id)
-        broken.regular = market.midnight + OPENING <= fill.time < market.close
+        broken.regular = market.midnight + OPENING <= fill.time < market.close or (
+            fill.time == market.close and fill.liquidity is Liquidity.AUCTION
+        )
         forget_sale(market, book, broken)
 
 

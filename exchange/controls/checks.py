@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from exchange.controls.contradictions import contradiction
+from exchange.crosses.timetable import awaits_reopening, check_entry, is_for_cross
 from exchange.messages.commands import NewOrder
 from exchange.messages.events import Phase, Trading
 from exchange.messages.reasons import Reason
@@ -27,12 +28,14 @@ def check_order(market: Market, account: Account, book: Book, request: NewOrder)
             return reason
     if market.phase is Phase.AFTER_HOURS and _ends_at_close(request):
         return Reason("CLOSED.day_order", (market.close,))
+    for_cross = is_for_cross(request)
     plain = kind is Kind.LIMIT and terms is PLAIN and request.lifetime is not Lifetime.UNTIL
-    if plain and request.price and not book.option:
+    if plain and request.price and not (book.option or for_cross):
         return None
     return (
         _check_numbers(market, book, request)
-        or contradiction(request, book.option)
+        or contradiction(request, book.option, market.modern)
+        or (check_entry(market, request) if for_cross else None)
         or _check_roles(account, book, request)
         or _check_maker_offset(market, book, request)
     )
@@ -40,10 +43,12 @@ def check_order(market: Market, account: Account, book: Book, request: NewOrder)
 
 def check_open(market: Market, book: Book) -> Reason | None:
     if market.phase is Phase.CLOSED:
-        return Reason("CLOSED", (market.time,))
+        if market.breaker == 3:
+            return Reason("CLOSED.breaker")
+        return Reason("CLOSED.hours" if market.modern else "CLOSED", (market.time,))
     if book.option and market.phase is not Phase.REGULAR:
         return Reason("CLOSED.option", (market.time,))
-    if book.trading is not Trading.OPEN:
+    if book.trading is not Trading.OPEN and not awaits_reopening(market, book):
         return Reason("HALTED", (book.symbol, str(book.trading)))
     return None
 

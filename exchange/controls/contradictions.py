@@ -32,6 +32,7 @@ _TERMS: Final = [
     "a market maker's offset, Reprice Percentage or no-reference instruction", "a quote price",
     "a minimum volume", "a d-Quote's sizes", "an auction id", "auto-match", "IOC or FOK",
     "extended hours", "an expiry time", "a short-sale mark", "a minimum quantity",
+    "an on-open or on-close lifetime", "imbalance-only", "quote depletion protection",
 ]  # fmt: skip
 LIMIT, HIDDEN, SHOW, ROUTE, POST, LOCK, SWEEP, SELF, STOP, OFFSET, DISCRETION = (
     1 << bit for bit in range(11)
@@ -39,18 +40,31 @@ LIMIT, HIDDEN, SHOW, ROUTE, POST, LOCK, SWEEP, SELF, STOP, OFFSET, DISCRETION = 
 MAKER, QUOTE, VOLUME, SIZES, AUCTION, AUTO, NOW, EXTENDED, UNTIL, SHORT, MINIMUM = (
     1 << bit for bit in range(11, 22)
 )
+CROSS, IMBALANCE, DEPLETION = (1 << bit for bit in range(22, 25))
 
 _ANY: Final = SELF | EXTENDED | UNTIL | SHORT
 _PEG: Final = _ANY | LIMIT | NOW | POST | MINIMUM
+_MDO_OF_2026: Final = HIDDEN | OFFSET | DEPLETION
+_FOR_CROSS: Final = LIMIT | SELF | SHORT | CROSS | IMBALANCE
 _ALLOWED: Final = {
-    Kind.LIMIT: _PEG | HIDDEN | SHOW | ROUTE | LOCK | SWEEP | DISCRETION | SIZES | AUCTION,
-    Kind.MARKET: _ANY | NOW | ROUTE | MINIMUM,
+    Kind.LIMIT: _PEG
+    | HIDDEN
+    | SHOW
+    | ROUTE
+    | LOCK
+    | SWEEP
+    | DISCRETION
+    | SIZES
+    | AUCTION
+    | CROSS
+    | IMBALANCE,
+    Kind.MARKET: _ANY | NOW | ROUTE | MINIMUM | CROSS,
     Kind.STOP: _ANY | NOW | ROUTE | STOP,
     Kind.STOP_LIMIT: _ANY | NOW | ROUTE | STOP | LIMIT | HIDDEN | SHOW | LOCK,
     Kind.PRIMARY_PEG: _PEG | HIDDEN | SHOW | OFFSET | DISCRETION,
     Kind.MARKET_PEG: _PEG | HIDDEN | OFFSET | DISCRETION,
     Kind.MIDPOINT_PEG: _PEG | HIDDEN,
-    Kind.MDO: _ANY | LIMIT | NOW | SHOW,
+    Kind.MDO: _ANY | LIMIT | NOW | SHOW | _MDO_OF_2026,
     Kind.MAKER_PEG: _ANY | LIMIT | POST | MAKER,
     Kind.PEGGING_QUOTE: _ANY | LIMIT | SHOW | QUOTE | VOLUME | DISCRETION | SIZES,
     Kind.QUOTER: 0,
@@ -72,7 +86,7 @@ _EXCLUSIVE: Final = [
 ]  # fmt: skip
 
 
-def contradiction(request: NewOrder, option: bool) -> Reason | None:
+def contradiction(request: NewOrder, option: bool, modern: bool) -> Reason | None:
     kind, terms = request.kind, request.terms
     name, given = _NAMES[kind], _given(request)
     if kind is Kind.QUOTER:
@@ -88,6 +102,12 @@ def contradiction(request: NewOrder, option: bool) -> Reason | None:
         return Reason("CONTRADICTION.unfit", ("an option order", _first(given & ~_OPTION)))
     if given & AUCTION and given & ~_RESPONSE:
         return Reason("CONTRADICTION.unfit", ("an auction response", _first(given & ~_RESPONSE)))
+    if given & CROSS and given & ~_FOR_CROSS:
+        return Reason("CONTRADICTION.unfit", ("an order for a cross", _first(given & ~_FOR_CROSS)))
+    if given & IMBALANCE and not given & CROSS:
+        return Reason("CONTRADICTION.needs", ("an imbalance-only order", _first(CROSS)))
+    if kind is Kind.MDO and given & _MDO_OF_2026 and not modern:
+        return Reason("CONTRADICTION.rulebook", (_first(given & _MDO_OF_2026),))
     missing = _REQUIRED.get(kind, 0) & ~given
     if missing:
         return Reason("CONTRADICTION.needs", (name, _first(missing)))
@@ -98,7 +118,7 @@ def contradiction(request: NewOrder, option: bool) -> Reason | None:
     sign = 1 if request.side is Side.BUY else -1
     if (request.lifetime is Lifetime.UNTIL) != (terms.expires_at != 0):
         return Reason("CONTRADICTION.expiry")
-    if kind is Kind.PRIMARY_PEG and not terms.hidden and terms.offset * sign > 0:
+    if kind is not Kind.MARKET_PEG and not terms.hidden and terms.offset * sign > 0:
         return Reason("CONTRADICTION.offset", (terms.offset,))
     if kind is Kind.PEGGING_QUOTE and terms.quote_price * sign > request.price * sign:
         return Reason("CONTRADICTION.range", (terms.quote_price, request.price))
@@ -144,6 +164,9 @@ def _given(request: NewOrder) -> int:
         lifetime is Lifetime.UNTIL,
         request.side is Side.SHORT or request.side is Side.SHORT_EXEMPT,
         terms.min_quantity != 0,
+        lifetime is Lifetime.ON_OPEN or lifetime is Lifetime.ON_CLOSE,
+        terms.imbalance_only,
+        terms.depletion_protection,
     ]):  # fmt: skip
         if present:
             given |= 1 << bit

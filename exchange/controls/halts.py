@@ -2,20 +2,38 @@
 
 from __future__ import annotations
 
+from typing import Final
+
+from exchange.crosses.timetable import arm
 from exchange.matching.stops import put_back
 from exchange.messages.events import Trading, TradingChanged
 from exchange.messages.reasons import Reason
+from exchange.messages.units import MINUTE
 from exchange.pixl.ending import end_on_halt
 from exchange.state.book import Book
 from exchange.state.market import Market
 from exchange.state.sale_window import SaleWindow
 
+_NO_REOPENING_BEFORE_CLOSE: Final = 10 * MINUTE
 
-def set_trading(market: Market, book: Book, trading: Trading, reason: Reason) -> None:
-    """The caller settles the book and its series afterwards."""
-    book.own_trading = trading
-    if trading is not Trading.PAUSED:
-        book.paused_until = 0
+
+def reopening_time(market: Market, length: int) -> int:
+    """A pause that would end in the last ten minutes lasts until the closing cross."""
+    until = market.time + length
+    late = until > market.close - _NO_REOPENING_BEFORE_CLOSE
+    return market.close if late and market.rules.has_crosses() else until
+
+
+def set_trading(
+    market: Market, book: Book, trading: Trading, reason: Reason, until: int = 0
+) -> None:
+    """It reopens by itself at `until`, if given. The caller settles it and its series."""
+    book.own_trading, book.paused_until = trading, until
+    book.why_stopped = cause_to_keep(reason, until)
+    if book.call is not None:
+        book.call.collar = book.call.imbalance = None
+    if until:
+        market.alarms.at(until).books.append(book)
     for affected in [book, *book.series]:
         state = effective_trading(affected)
         if state is affected.trading:
@@ -30,6 +48,13 @@ def set_trading(market: Market, book: Book, trading: Trading, reason: Reason) ->
             market.events.append(
                 TradingChanged(market.time, affected.locate, affected.symbol, state, reason)
             )
+    if book.call is not None:
+        arm(market, book)
+
+
+def cause_to_keep(reason: Reason | None, until: int) -> Reason | None:
+    """A band's or a circuit breaker's, which a late subscriber is told too."""
+    return reason if until and reason is not None and reason.key != "PAUSED" else None
 
 
 def effective_trading(book: Book) -> Trading:

@@ -4,7 +4,8 @@ from __future__ import annotations
 
 from typing import Final
 
-from exchange.controls.halts import set_trading
+from exchange.controls import bands
+from exchange.controls.halts import reopening_time, set_trading
 from exchange.matching.stops import elect
 from exchange.messages.events import Phase, ShortSalesRestricted, Trading
 from exchange.messages.reasons import Reason
@@ -22,12 +23,12 @@ def act_on_sales(market: Market, book: Book) -> list[Book]:
     """Take in the book's new sales. Returns the option series that a pause has stopped."""
     sales, book.new_sales = book.new_sales, []
     before = book.trading
-    regular = market.phase is Phase.REGULAR
+    in_hours = market.phase is Phase.REGULAR
     for sold in sales:
         price = book.last_sale = sold.price
         book.sold_today = True
-        sold.regular = regular
-        book.sales.add(sold, market.time - market.rules.pause_window)
+        regular = sold.regular = sold.regular or in_hours
+        book.sales.add(sold, market.time - _window_length(market))
         if regular:
             book.last_regular_sale = price
         if book.option:
@@ -35,11 +36,13 @@ def act_on_sales(market: Market, book: Book) -> list[Book]:
         if regular and _restricts(market, book, price):
             _restrict(market, book)
         if book.trading is Trading.OPEN:
-            if regular:
+            if in_hours:
                 elect(book, price)
             if book.history is None:
                 sold.compared = True
                 _test_pause(market, book, price)
+                if market.modern and regular:
+                    bands.note_sale(market, book, sold)
     return [] if book.trading is before else book.series
 
 
@@ -50,6 +53,8 @@ def forget_sale(market: Market, book: Book, broken: Sold) -> None:
     book.last_regular_sale = book.sales.last(regular_only=True).price
     book.sold_today = book.sales.last().time >= market.midnight
     book.window = _window_without(market, book, broken)
+    if book.bands is not None:
+        bands.forget_sale(book.bands, broken.match_id)
     if broken.regular and not book.option and _restricts(market, book, broken.price):
         book.restricting_sales -= 1
         if book.restricting_sales == 0:
@@ -65,8 +70,12 @@ def _window_without(market: Market, book: Book, broken: Sold) -> SaleWindow:
     older = [sale for sale in book.window.extremes() if sale != (broken.time, broken.price)]
     window = SaleWindow()
     for time, price in sorted(logged + older):
-        window.add(time, price, market.rules.pause_window)
+        window.add(time, price, _window_length(market))
     return window
+
+
+def _window_length(market: Market) -> int:
+    return bands.MEAN_OF if market.modern else market.rules.pause_window
 
 
 def _restricts(market: Market, book: Book, price: int) -> bool:
@@ -84,8 +93,8 @@ def _restrict(market: Market, book: Book) -> None:
 
 def _test_pause(market: Market, book: Book, price: int) -> None:
     rules = market.rules
-    low, high = book.window.add(market.time, price, rules.pause_window)
-    if not (market.narrow and rules.trading_pauses):
+    low, high = book.window.add(market.time, price, _window_length(market))
+    if market.modern or not (market.narrow and rules.trading_pauses):
         return
     if book.instrument.tier == 1:
         move = rules.tier1_pause
@@ -99,7 +108,6 @@ def _test_pause(market: Market, book: Book, price: int) -> None:
         earlier = high
     else:
         return
-    book.paused_until = market.time + rules.pause_length
-    market.alarms.at(book.paused_until).books.append(book)
-    reason = Reason("PAUSED", (price, move, earlier, book.paused_until))
-    set_trading(market, book, Trading.PAUSED, reason)
+    until = reopening_time(market, rules.pause_length)
+    reason = Reason("PAUSED", (price, move, earlier, until))
+    set_trading(market, book, Trading.PAUSED, reason, until)

@@ -12,6 +12,8 @@ def reach(order: Order, key: int) -> int:
     """The most aggressive key at which an order ranked at `key` trades. Never stored."""
     book, side, terms = order.book, order.side, order.request.terms
     if order.request.kind is Kind.MDO:
+        if side.guarded_until and terms.depletion_protection:
+            return key
         far = min(order.limit, side.midpoint)
     elif terms.discretion == 0 or 0 < terms.discretion_size <= order.discretion_used:
         return key
@@ -19,6 +21,7 @@ def reach(order: Order, key: int) -> int:
         far = book.ticks.passive(min(key + terms.discretion, order.limit, side.lock))
     else:
         far = book.ticks.passive(min(order.limit + terms.discretion, side.lock))
+    far = min(far, side.band)
     if order.restricted():
         far = book.above_nbb(far)
     return max(far, key)

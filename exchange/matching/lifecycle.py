@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from exchange.matching.depletion import note_depletion
 from exchange.messages.events import Executed, Moved, Printed, Shown, Shrunk, Withdrawn
 from exchange.messages.order_reports import Cancelled, Expired, Filled, Liquidity, Status
 from exchange.messages.reasons import Reason
@@ -44,11 +45,14 @@ def close_order(market: Market, order: Order, fate: Fate) -> None:
 def rest(market: Market, order: Order, kept: bool = False) -> None:
     """Queue an order at its keys and publish what it displays: if `kept`, no more than before."""
     side, book = order.side, order.book
+    order.banded = order.key == side.band and not order.pegged
     queues = market.rules.tape_fills is TapeFills.QUEUE
     if not order.recorded and (queues or book.history is not None):
         market.told[order.id] = 0
         level = side.ladder.level(order.key)
         level.stirs = market.stirred
+    elif market.told:  # the rules have changed since it last came to rest
+        market.told.pop(order.id, None)
     if queues:
         size = side.away.size_at(order.key)
         order.ahead = size if size or order.key > side.away.best else -1
@@ -90,6 +94,8 @@ def lift(order: Order) -> None:
     """Take an order out of its queue. The feed shows it until it rests again or is withdrawn."""
     level = order.level
     if level is None:
+        if order.called:
+            order.book.open_call().remove(order)
         return
     if order.grouped:
         order.side.midpoints.remove(order)
@@ -149,6 +155,8 @@ def publish_trade(
             market.time, book.locate, book.symbol, resting.ref, displayed, price, match_id,
             price == price_of(resting.shown_key), printable,
         ))  # fmt: skip
+        if market.modern and printable:
+            note_depletion(market, resting, displayed)
         resting.side.shrink(resting, resting.shown - displayed)
         if resting.shown == 0:
             resting.ref = 0

@@ -7,6 +7,7 @@ from __future__ import annotations
 
 from typing import Final, final
 
+from exchange.matching.depletion import depletes
 from exchange.matching.discretion import discretionary_size, reach, reaching
 from exchange.matching.pro_rata import pro_rata
 from exchange.matching.reserve import reserve_key
@@ -73,7 +74,7 @@ class Plan:
         far = reach(order, key) if order.discretionary else key
         away = contra.away.best_untaken(UNLIMITED)
         while True:
-            routes = routable and away != ABSENT and -away <= key
+            routes = routable and away != ABSENT and -away <= key and away <= contra.band
             if not contra.slow_until or order.recorded:
                 self._take_ranked(min(far, -away) if protected or routes else far)
                 if self.left and meets_discretion and contra.discretionary and not self.slows:
@@ -204,11 +205,22 @@ class Plan:
                 return
             if only_mdos and resting.request.kind is not Kind.MDO:
                 continue
+            if resting.request.terms.depletion_protection and self._depletes_quote():
+                continue
             met = self._already_met(resting) if resting.claimed else 0
             allowed = discretionary_size(resting, self.left, met)
             available = min(allowed, resting.leaves - resting.claimed)
             if available > 0 and available >= min(self.least, self.left):
                 self._claim(MEET_DISCRETION, resting, available, -key)
+
+    def _depletes_quote(self) -> bool:
+        """Whether the steps so far take our best contra price below a round lot."""
+        taken: dict[Level | None, int] = {}
+        for resting in {step.resting for step in self.steps if step.action != PREVENT}:
+            if resting is not None:
+                level = resting.shown_level
+                taken[level] = taken.get(level, 0) + min(resting.claimed, resting.shown)
+        return any(depletes(self.contra, level, shares) for level, shares in taken.items())
 
     def _already_met(self, resting: Order) -> int:
         """Of its claimed shares, those that use its discretion."""

@@ -83,6 +83,8 @@ def _fill(market: Market, order: Order, most: int, reason: Reason) -> int:
 
 
 def _available(order: Order, reason: Reason) -> int:
+    if -order.working_key() > order.book.opposite(order.side).band:
+        return 0
     if order.restricted() and order.key >= -order.book.nbb:
         return 0 if order.shown_at_bid else order.shown
     # A crossing quote stands for an order that comes here, and so is no obstacle to itself.

@@ -278,3 +278,20 @@ class Bust(Command):
     """Breaks one of the day's latest trades. The shares are not put back on the book."""
 
     match_id: int
+
+
+@dataclass
+class SetBands(Command):
+    """Price bands from the tape. They replace the computed ones for the rest of the day."""
+
+    symbol: str
+    lower: int
+    upper: int
+
+
+@dataclass
+class TripBreaker(Command):
+    """A market-wide circuit breaker, of level 1, 2 or 3."""
+
+    level: int
+    symbol: ClassVar[str] = ""  # every other tick has one

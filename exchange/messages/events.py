@@ -22,6 +22,7 @@ class Trading(StrEnum):
     OPEN = "open"
     HALTED = "halted"
     PAUSED = "paused"
+    QUOTING = "quoting"  # the moment between a halt and its reopening cross
 
 
 class CrossKind(StrEnum):

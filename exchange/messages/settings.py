@@ -5,7 +5,7 @@ from __future__ import annotations
 from dataclasses import dataclass
 from enum import StrEnum
 
-from exchange.messages.units import MINUTE, PERCENT, SECOND
+from exchange.messages.units import DOLLAR, MINUTE, PERCENT, SECOND
 
 
 class TapeFills(StrEnum):
@@ -45,6 +45,21 @@ class Rules:
     route_fee: int = 0
     cross_fee: int = 0
 
+    rulebook: int = 2012
+    crosses: bool | None = None  # None: as the rulebook has it
+    cross_threshold: int = 10 * PERCENT
+    collar_step: int = 5 * PERCENT
+    tier1_band: int = 5 * PERCENT
+    tier2_band: int = 10 * PERCENT
+    low_price_band: int = 20 * PERCENT
+    limit_state_length: int = 15 * SECOND
+    breaker_length: int = 15 * MINUTE
+    index_close: int = 6000 * DOLLAR  # what the circuit breakers' levels are counted from
+    depletion_length: int = SECOND // 500
+
+    def has_crosses(self) -> bool:
+        return self.rulebook == 2026 if self.crosses is None else self.crosses
+
 
 @dataclass(frozen=True)
 class Instrument:
@@ -62,6 +77,7 @@ class Instrument:
     penny: bool = True  # an option's ticks: $0.01 and $0.05, else $0.05 and $0.10
     # The midnight that starts each one's date, then the new shares for so many old: (t, 4, 1).
     splits: tuple[tuple[int, int, int], ...] = ()
+    lot_is_set: bool = False  # a round lot of 100 was asked for, whatever the rulebook's is
 
 
 @dataclass(frozen=True)

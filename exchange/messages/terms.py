@@ -6,6 +6,8 @@ from dataclasses import dataclass
 from enum import StrEnum
 from typing import Final
 
+from exchange.messages.units import CENT
+
 
 class Side(StrEnum):
     BUY = "buy"
@@ -41,6 +43,8 @@ class Lifetime(StrEnum):
     UNTIL = "until"
     IOC = "ioc"
     FOK = "fok"
+    ON_OPEN = "on_open"
+    ON_CLOSE = "on_close"
 
 
 class Routing(StrEnum):
@@ -93,7 +97,14 @@ class Terms:
     auto_match: bool = False  # this and the next are on a cross's contra order
     not_worse_than: int = 0
     min_quantity: int = 0
+    imbalance_only: bool = False
+    depletion_protection: bool = False  # an MDO's
 
 
 # Shared by all orders with no special terms, which then cost no memory and no checks.
 PLAIN: Final = Terms()
+
+
+def protected_offset(buy: bool) -> int:
+    """Of an MDO with quote depletion protection that names none."""
+    return -CENT if buy else CENT

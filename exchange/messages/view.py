@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from typing import Protocol
 
 from exchange.messages.commands import NewOrder
+from exchange.messages.day_events import BandsChanged, Collared, Imbalance
 from exchange.messages.events import Event, NbboChanged, Phase, Shown, Trading
 from exchange.messages.order_reports import Status
 from exchange.messages.settings import Instrument, Limits, Participant, Rules
@@ -52,6 +53,10 @@ class BookState:
     slow_ask: bool
     quoters: list[str]  # firms
     last_size: int = 0
+    bands: BandsChanged | None = None
+    imbalance: Imbalance | None = None  # the latest, while its cross is still to come
+    collar: Collared | None = None
+    reopens_at: int = 0
 
 
 @dataclass(frozen=True)

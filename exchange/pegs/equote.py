@@ -10,7 +10,7 @@ from typing import final
 
 from exchange.messages.reasons import Reason
 from exchange.pegs.interest import Interest
-from exchange.pegs.short_sale import price_test
+from exchange.pegs.price_tests import price_test
 from exchange.pegs.target import Target, clear_of, short_of, waiting
 from exchange.state.book import Book
 from exchange.state.keys import ABSENT, UNLIMITED, price_of

@@ -9,6 +9,7 @@ from exchange.messages.events import MidpointMoved
 from exchange.messages.reasons import Reason
 from exchange.messages.terms import Side
 from exchange.pegs.plain import why_missing
+from exchange.pegs.price_tests import band_reason
 from exchange.pegs.target import Target, waiting
 from exchange.state.book import Book
 from exchange.state.keys import ABSENT, price_of
@@ -111,5 +112,7 @@ def _why(book: Book, side: BookSide, order: Order) -> Reason:
     midpoint = price_of(side.midpoint)
     if order.limit < side.midpoint:
         return Reason("PEG_WAITING.limit", (midpoint, order.request.price))
+    if side.midpoint == side.band:
+        return band_reason(order)
     bid, ask = price_of(book.bids.reference), price_of(book.asks.reference)
     return Reason("PEGGED.midpoint", (bid, ask, midpoint))

@@ -8,7 +8,7 @@ from exchange.pegs.equote import arriving_target
 from exchange.pegs.maker import maker_target
 from exchange.pegs.midpoint import midpoint_target
 from exchange.pegs.plain import plain_target
-from exchange.pegs.short_sale import price_test
+from exchange.pegs.price_tests import price_test
 from exchange.pegs.target import Target, clear_of
 from exchange.state.market import Market
 from exchange.state.order import Order

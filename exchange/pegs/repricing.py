@@ -17,8 +17,8 @@ from exchange.pegs.equote_watch import look_afresh, note_best_prices, quotes_may
 from exchange.pegs.midpoint import move_group, oldest_stamp
 from exchange.pegs.placing import place
 from exchange.pegs.plain import market_basis, primary_basis
+from exchange.pegs.price_tests import moved_above_bid
 from exchange.pegs.pricing import target_of, unless_blocked
-from exchange.pegs.short_sale import moved_above_bid
 from exchange.pegs.target import Target, short_of
 from exchange.state.book import Book
 from exchange.state.keys import ABSENT
@@ -219,8 +219,8 @@ def _due(book: Book) -> list[Order]:
             side.market_pegs.take_due(market_basis(book, side), due)
             side.maker_pegs.take_due(side.reference, due)
             side.slid.take_due(side.lock, due)
-        if side.ladder.top > side.lock:
-            sliding.overtaken(side, side.lock, due, False)
+        if side.ladder.top > min(side.lock, side.band):
+            sliding.overtaken(side, min(side.lock, side.band), due, False)
     if book.restricted_days:
         if book.wake_all:
             _ungroup_short_sales(book, due)

@@ -5,6 +5,7 @@ from __future__ import annotations
 from exchange.messages.reasons import Reason
 from exchange.messages.terms import Side
 from exchange.messages.units import MAX_PRICE
+from exchange.pegs.price_tests import band_reason
 from exchange.pegs.target import Target, cancelling
 from exchange.state.keys import price_of
 from exchange.state.order import Order, order_at
@@ -14,7 +15,7 @@ from exchange.state.side import BookSide
 def on_entry(order: Order) -> Target:
     target = _fresh(order)
     lock = order.side.lock
-    if order.request.terms.cancel_on_lock and _allowed_limit(order) >= lock:
+    if order.request.terms.cancel_on_lock and allowed_limit(order) >= lock:
         return cancelling(Reason("WOULD_LOCK.asked", (order.request.price, price_of(lock))))
     return target
 
@@ -22,9 +23,13 @@ def on_entry(order: Order) -> Target:
 def while_resting(order: Order) -> Target:
     target = _fresh(order)
     shown_key, side = order.shown_key, order.side
+    if order.limit > side.band and order.request.terms.cancel_on_lock:
+        return target
     if order.hidden or shown_key <= target.shown_key:
         return target
     if order.shown < side.round_lot and shown_key > side.lock:
+        return target
+    if shown_key > side.band:
         return target
     # The market has come to a displayed price, which stays.
     key = max(target.key, shown_key)
@@ -48,20 +53,23 @@ def overtaken(side: BookSide, key: int, due: list[Order], shorts_only: bool) -> 
                     order is place
                     and not (order.pegged or order.recorded)
                     and watch is not order.book.restless
-                    and (order.hidden or order.shown < side.round_lot)
+                    and (order.hidden or order.shown < side.round_lot or level.key > side.band)
                     and (not shorts_only or order.request.side is Side.SHORT)
                 ):
                     due.append(order)
                 place = place.behind
 
 
-def _allowed_limit(order: Order) -> int:
-    return order.book.above_nbb(order.limit) if order.restricted() else order.limit
+def allowed_limit(order: Order) -> int:
+    limit = min(order.limit, order.side.band)
+    return order.book.above_nbb(limit) if order.restricted() else limit
 
 
 def _fresh(order: Order) -> Target:
     side, ticks = order.side, order.book.ticks
-    limit, lock = _allowed_limit(order), side.lock
+    if order.limit > side.band and order.request.terms.cancel_on_lock:
+        return cancelling(Reason("BAND.cancel", (order.request.price, price_of(side.band))))
+    limit, lock = allowed_limit(order), side.lock
     key = min(limit, ticks.passive(lock))
     shown_key = key if order.hidden else min(limit, ticks.passive(lock - 1))
     if not 0 < shown_key * side.sign <= MAX_PRICE:
@@ -70,6 +78,8 @@ def _fresh(order: Order) -> Target:
         return target
     if shown_key == order.limit:
         reason = Reason("AT_LIMIT", (order.request.price,))
+    elif shown_key == side.band:
+        reason = band_reason(order)
     elif shown_key == limit:
         reason = Reason("SHORT_SALE_PRICE", (price_of(order.book.nbb), price_of(key)))
     elif order.hidden:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from exchange.crosses.timetable import why_committed
 from exchange.matching.lifecycle import cancel
 from exchange.messages.commands import Cancel, MassCancel
 from exchange.messages.order_reports import CancelRejected, MassCancelled, Status
@@ -21,6 +22,8 @@ def cancel_order(market: Market, request: Cancel) -> None:
         refuse(market, request, False, order)
     elif not order.cancellable:
         refuse(market, request, False, why_fixed(order))
+    elif order.called and (reason := why_committed(market, order)) is not None:
+        refuse(market, request, False, reason)
     else:
         cancel(market, order, None, request.client_id)
         if request.client_id:
@@ -86,9 +89,8 @@ def mass_cancel(market: Market, request: MassCancel) -> None:
         book = market.books.get(symbol)
         orders = [
             order
-            for order in account.live.values()
-            if order.cancellable
-            and (book is None or order.book is book)
+            for order in cancellable_orders(market, account)
+            if (book is None or order.book is book)
             and (side is None or (side is Side.BUY) == (order.side.sign > 0))
         ]
     if account is not None:
@@ -100,8 +102,12 @@ def mass_cancel(market: Market, request: MassCancel) -> None:
     clear(market, orders, Reason("MASS_CANCEL", (request.client_id,)), False, request.most)
 
 
-def cancellable_orders(account: Account) -> list[Order]:
-    return [order for order in account.live.values() if order.cancellable]
+def cancellable_orders(market: Market, account: Account) -> list[Order]:
+    return [
+        order
+        for order in account.live.values()
+        if order.cancellable and not (order.called and why_committed(market, order))
+    ]
 
 
 def _why_gone(account: Account, client_id: str) -> Reason:

@@ -5,6 +5,7 @@ from __future__ import annotations
 from dataclasses import replace
 
 from exchange.controls.halts import effective_trading
+from exchange.controls.round_lots import set_round_lot
 from exchange.controls.splits import apply_splits
 from exchange.messages.commands import BadCommand
 from exchange.messages.events import (
@@ -35,6 +36,11 @@ def series_name(series: Instrument) -> str:
     return occ_name(series.underlying, series.expiry, series.call, series.strike)
 
 
+def with_daily_settings(instrument: Instrument, source: Instrument) -> Instrument:
+    """With those settings of `source` that may change once it is listed."""
+    return replace(instrument, splits=source.splits, lot_is_set=source.lot_is_set)
+
+
 def check_instrument(market: Market, instrument: Instrument) -> None:
     symbol = instrument.symbol
     for midnight, new, old in instrument.splits:
@@ -42,7 +48,7 @@ def check_instrument(market: Market, instrument: Instrument) -> None:
             raise BadCommand(f"a split of {symbol[:40]} needs a date and a ratio over 0")
     listed = market.books.get(symbol)
     if listed is not None:
-        if replace(listed.instrument, splits=instrument.splits) != instrument:
+        if with_daily_settings(listed.instrument, instrument) != instrument:
             raise BadCommand(f"{symbol} is already listed, with other settings")
         return
     if not (0 < len(symbol) <= 8 and symbol.isascii() and symbol.isprintable()) or " " in symbol:
@@ -66,12 +72,13 @@ def check_instrument(market: Market, instrument: Instrument) -> None:
 def list_instrument(market: Market, instrument: Instrument) -> None:
     listed = market.books.get(instrument.symbol)
     if listed is not None:
-        listed.instrument = instrument  # only its splits can differ, and they act as a day starts
+        listed.instrument = instrument  # what can differ acts as a day starts
         return
     book = add_book(market, instrument)
     book.duties = [Duty(firm) for firm in market.firms.values() if _makes(firm, book)]
     if market.midnight >= 0:
         apply_splits(book, market.midnight - DAY, market.midnight)
+        set_round_lot(market, book)
         market.events += directory(market, book)
         settle(market, book)
 
@@ -90,8 +97,8 @@ def directory(market: Market, book: Book) -> list[Event]:
     """What a subscriber must know of an instrument before its orders."""
     time, locate, symbol = market.time, book.locate, book.symbol
     events: list[Event] = [
-        Listed(time, locate, book.instrument),
-        TradingChanged(time, locate, symbol, book.trading, None),
+        Listed(time, locate, book.listing()),
+        TradingChanged(time, locate, symbol, book.trading, book.why_stopped),
     ]
     if book.restricted_days:
         events.append(ShortSalesRestricted(time, locate, symbol, book.restricted_days == 1))

@@ -7,6 +7,8 @@ from typing import Final
 from exchange.arrival import enter_limit, enter_peg, enter_stop
 from exchange.controls.access import check_access, count_order, risk_price
 from exchange.controls.checks import check_order
+from exchange.crosses.entry import must_wait, wait, waiting_price
+from exchange.matching.depletion import guard
 from exchange.matching.lifecycle import open_order
 from exchange.matching.stops import is_stop
 from exchange.messages.commands import Cross, NewOrder
@@ -34,15 +36,15 @@ def new_order(market: Market, request: NewOrder) -> None:
     if request.kind is Kind.AGENCY or request.kind is Kind.CONTRA:
         reject(market, request, Reason("BAD_CROSS.alone"))
         return
-    target = first_target(market, order) if order.pegged else None
+    order.stopped = is_stop(request.kind)
+    waits = must_wait(order)
+    target = first_target(market, order) if order.pegged and not waits else None
     reason = refusal(market, order, target, 0)
     if reason is not None:
         reject(market, request, reason)
         return
-    order.stopped = is_stop(request.kind)
     _admit(market, order)
-    take_first_price(order, target)
-    market.accepted(order, None if target is None else target.reason)
+    market.accepted(order, take_first_price(market, order, target))
     enter(market, order, target)
     if order.filled or not is_buried(order):
         settle(market, order.book)
@@ -95,17 +97,24 @@ def refusal(market: Market, order: Order, target: Target | None, freed: int) -> 
     return check_access(market, order, freed)
 
 
-def take_first_price(order: Order, target: Target | None) -> None:
+def take_first_price(market: Market, order: Order, target: Target | None) -> Reason | None:
+    """Returns why it has that price, unless it is simply its limit."""
     if target is not None:
         order.key = target.key
-    else:
-        order.key = order.limit if order.request.price and not order.stopped else ABSENT
+        return target.reason
+    priced = order.request.price > 0 and not (order.stopped or order.pegged)
+    order.key = order.limit if priced else ABSENT
+    return waiting_price(market, order) if must_wait(order) else None
 
 
 def enter(market: Market, order: Order, target: Target | None) -> None:
     auction = order.book.auction
     if target is not None:
+        if order.request.terms.depletion_protection:
+            guard(market, order.book, order.side)
         enter_peg(market, order, target)
+    elif must_wait(order):
+        wait(market, order)
     elif order.stopped:
         enter_stop(market, order)
     elif auction is not None and order.request.terms.auction_id:

@@ -3,10 +3,13 @@
 from __future__ import annotations
 
 from exchange.controls.halts import set_trading
-from exchange.matching.lifecycle import drop_recorded, fill_party, lift, publish_trade, rest
+from exchange.crosses.interest import BOOK, Interest, called_lots, resting_lots
+from exchange.crosses.pricing import called_orders
+from exchange.crosses.timetable import is_for_cross
+from exchange.matching.lifecycle import cancel, drop_recorded, fill_party, lift, publish_trade, rest
 from exchange.matching.recorded_trades import execute, plan_for_recorded
 from exchange.matching.reserve import refill
-from exchange.matching.sweep import carry_out, may_trade, sweep
+from exchange.matching.sweep import carry_out, may_trade
 from exchange.messages.commands import BadCommand
 from exchange.messages.events import Crossed, Trading
 from exchange.messages.order_reports import Filled, Liquidity
@@ -21,10 +24,10 @@ from exchange.messages.recorded import (
     RecordedTrading,
 )
 from exchange.messages.units import MAX_PRICE, MAX_QUANTITY
+from exchange.requests.reopening import resume
 from exchange.settle import is_buried, settle, settle_all
 from exchange.state.book import Book
 from exchange.state.history import History
-from exchange.state.keys import ABSENT
 from exchange.state.market import Market
 from exchange.state.sale_log import Sold
 
@@ -104,19 +107,26 @@ def _cancel(market: Market, book: Book, history: History, cancel: RecordedCancel
 
 
 def _cross(market: Market, book: Book, cross: RecordedCross) -> None:
+    book.measure()
     price, match_id = cross.price, market.match_id()
     reason = Reason("RECORDED_CROSS", (cross.quantity, price))
     fills: list[Filled] = []
+    called = called_orders(market, book, cross.cross)
     for side in (book.bids, book.asks):
-        left = cross.quantity
-        for order in side.ranked_from(side.key_of(price)):
-            if left and not order.recorded:
-                quantity = min(left, order.leaves)
+        left, key = cross.quantity, side.key_of(price)
+        lots = called_lots(book, side, called) + resting_lots(book, side, key, BOOK)
+        for lot in Interest(lots).lots:
+            order = lot.order
+            if left and lot.key >= key and not order.recorded:
+                quantity = min(left, lot.quantity)
                 left -= quantity
                 publish_trade(market, order, quantity, price, match_id, False)
                 liquidity = Liquidity.AUCTION
                 fill_party(market, fills, order, quantity, price, match_id, liquidity, reason)
-                refill(market, order)
+        for lot in lots:
+            refill(market, lot.order)
+    for order in [each for each in called if each.leaves and is_for_cross(each.request)]:
+        cancel(market, order, Reason("NOT_CROSSED.record", (str(cross.cross),)))
     market.events.append(
         Crossed(market.time, book.locate, book.symbol, cross.quantity, price, match_id, cross.cross)
     )
@@ -125,20 +135,8 @@ def _cross(market: Market, book: Book, cross: RecordedCross) -> None:
 
 
 def _set_trading(market: Market, book: Book, trading: Trading) -> None:
-    reason = Reason("RESUMED.record" if trading is Trading.OPEN else "HALTED.record")
-    change_trading(market, book, trading, reason)
-
-
-def change_trading(market: Market, book: Book, trading: Trading, reason: Reason) -> None:
-    """Orders recorded in a halt may have reached clients' orders, which take them at its end."""
-    set_trading(market, book, trading, reason)
-    books = [book, *book.series]
-    settle_all(market, books)
-    for each in books:
-        if each.history is not None and each.trading is Trading.OPEN:
-            for side in (each.bids, each.asks):
-                contra = each.opposite(side).best()
-                for order in [] if contra == ABSENT else side.ranked_from(-contra):
-                    if order.leaves and not order.recorded:
-                        sweep(market, order, order.working_key())
-            settle(market, each)
+    if trading is Trading.OPEN:
+        resume(market, book, Reason("RESUMED.record"))
+    else:
+        set_trading(market, book, trading, Reason("HALTED.record"))
+        settle_all(market, [book, *book.series])

@@ -4,6 +4,8 @@ from __future__ import annotations
 
 from exchange.controls.access import count_order, risk_price
 from exchange.controls.checks import check_open, check_order, check_quantity
+from exchange.crosses.entry import must_wait
+from exchange.crosses.timetable import why_committed
 from exchange.matching.lifecycle import close_order, lift, open_order, retire, trim
 from exchange.matching.stops import is_stop
 from exchange.messages.commands import Cancel, NewOrder, Replace
@@ -11,7 +13,6 @@ from exchange.messages.order_reports import Replaced, Status
 from exchange.messages.reasons import Reason
 from exchange.messages.terms import Kind, kind_name
 from exchange.pegs.pricing import first_target
-from exchange.pegs.target import Target
 from exchange.pixl import entry as auctions
 from exchange.requests.cancels import find_order, refuse, why_fixed
 from exchange.requests.orders import enter, refusal, take_first_price
@@ -41,7 +42,7 @@ def _replace(market: Market, order: Order, request: NewOrder) -> Reason | None:
         return _improve(market, order, auctions.improved_request(order, request))
     if kind is Kind.AGENCY or kind is Kind.QUOTER:
         return why_fixed(order)
-    reason = check_quantity(request.quantity)
+    reason = why_committed(market, order) or check_quantity(request.quantity)
     if reason is not None:
         return reason
     if request.quantity <= order.filled:
@@ -99,7 +100,8 @@ def _reenter(market: Market, order: Order, request: NewOrder) -> Reason | None:
     draft = Order(order.id, request, order.account, order.book)
     draft.leaves -= order.filled
     draft.risk_price = risk_price(draft)
-    target = first_target(market, draft) if request.kind is Kind.MAKER_PEG else None
+    priced_now = order.pegged and not must_wait(draft)
+    target = first_target(market, draft) if priced_now and request.kind is Kind.MAKER_PEG else None
     reason = refusal(market, draft, target, order.leaves * order.risk_price)
     if reason is not None:
         return reason
@@ -114,10 +116,9 @@ def _reenter(market: Market, order: Order, request: NewOrder) -> Reason | None:
     order.stamp = order.entered = market.stamp()
     order.key = draft.key
     count_order(market, order)
-    if order.pegged and target is None:
+    if priced_now and target is None:
         target = first_target(market, order)
-    take_first_price(order, target)
-    _report(market, order, original_id, target)
+    _report(market, order, original_id, take_first_price(market, order, target))
     enter(market, order, target)
     return None
 
@@ -152,9 +153,9 @@ def _rename(market: Market, order: Order, request: NewOrder, new_risk_price: int
     return original_id
 
 
-def _report(market: Market, order: Order, original_id: str, target: Target | None) -> None:
+def _report(market: Market, order: Order, original_id: str, reason: Reason | None) -> None:
     market.events.append(Replaced(
         market.time, market.exec_id(), order.id, order.request,
         order.filled, order.notional, order.leaves, order.working_price(),
-        None if target is None else target.reason, original_id,
+        reason, original_id,
     ))  # fmt: skip

@@ -17,6 +17,7 @@ class Alarm:
     def __init__(self) -> None:
         self.expiring: dict[int, Order] = {}
         self.books: list[Book] = []
+        self.calls: list[Book] = []  # those with a cross or its message due, taken in steps
 
 
 @final

@@ -2,12 +2,16 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
 from typing import TYPE_CHECKING, final
 
 from exchange.messages.events import NbboChanged, Trading
 from exchange.messages.native import i64
+from exchange.messages.reasons import Reason
 from exchange.messages.settings import Instrument
 from exchange.messages.units import OPTION_MULTIPLIER
+from exchange.state.bands import Bands
+from exchange.state.call import Call
 from exchange.state.keys import ABSENT, TickTable
 from exchange.state.order import Order
 from exchange.state.sale_log import SaleLog, Sold
@@ -56,9 +60,13 @@ class Book:
         self.window = SaleWindow()
         self.elected: list[Order] = []  # triggered stops, the oldest last
 
+        self.holds_stops = False  # for a moment, while it reopens
         self.trading = Trading.OPEN  # its own state, else its underlying's
         self.own_trading = Trading.OPEN
+        self.why_stopped: Reason | None = None  # for a band's pause or a circuit breaker's halt
         self.paused_until = 0
+        self.bands: Bands | None = None
+        self.call: Call | None = None
         self.restricted_days: i64 = 0  # trading days of short-sale restriction left, today included
 
         self.restricting_sales = 0  # today's that were low enough, and stand
@@ -92,8 +100,18 @@ class Book:
         if bid > -ask or bid == ABSENT or ask == ABSENT:
             bids.midpoint = asks.midpoint = ABSENT
         else:
-            bids.midpoint = (bid - ask) >> 1
-            asks.midpoint = (ask - bid) >> 1
+            bids.midpoint = min((bid - ask) >> 1, bids.band)
+            asks.midpoint = min((ask - bid) >> 1, asks.band)
+
+    def open_call(self) -> Call:
+        call = self.call = self.call or Call()
+        return call
+
+    def listing(self) -> Instrument:
+        """The instrument, with today's round lot."""
+        if self.option or self.round_lot == self.instrument.round_lot:
+            return self.instrument
+        return replace(self.instrument, round_lot=self.round_lot)
 
     def above_nbb(self, key: i64) -> i64:
         """A sell's key, moved to a tick above the national best bid if it is not above it."""

@@ -11,7 +11,6 @@ from exchange.messages.native import i64
 from exchange.messages.order_reports import Accepted, Filled, Noted, Reduced, Repriced, Triggered
 from exchange.messages.reasons import Reason
 from exchange.messages.settings import Rules
-from exchange.messages.units import HOUR, MINUTE
 from exchange.state.accounts import Account, Firm
 from exchange.state.alarms import Alarms
 from exchange.state.book import Book
@@ -20,7 +19,6 @@ from exchange.state.ladder import Level
 from exchange.state.order import Order
 
 BUSTABLE_TRADES: Final = 1000
-OPENING: Final = 9 * HOUR + 30 * MINUTE
 
 
 @final
@@ -31,6 +29,9 @@ class Market:
         self.alarms = Alarms()
         self.clearing: Clearing | None = None  # one that a step has left unfinished
         self.rules = Rules()
+        self.modern = False  # the rulebook is that of 2026
+        self.breaker = 0  # the highest level of circuit breaker that has tripped today
+        self.calm_since = 0  # after this time, only imbalance messages have gone out
 
         self.midnight = -1  # the trading day's; negative before the first
         self.close = 0
@@ -81,6 +82,9 @@ class Market:
         if firm is None:
             raise BadCommand(f"no session belongs to a firm {name[:40]!r}")
         return firm
+
+    def adopt(self, rules: Rules) -> None:
+        self.rules, self.modern = rules, rules.rulebook == 2026
 
     def exec_id(self) -> int:
         self.last_exec_id += 1

@@ -55,6 +55,8 @@ class Order(Place):
         self.stopped = False  # a stop that has not been triggered
         self.grouped = False  # one of its side's `Midpoints`
         self.recorded = False  # a history's
+        self.banded = False  # a limit order that works at a price band
+        self.called = False  # in its book's `Call`
         kind = request.kind
         self.cancellable = not (kind is Kind.AGENCY or kind is Kind.CONTRA or kind is Kind.QUOTER)
 

@@ -33,6 +33,9 @@ class Peaks:
             self._first = 0
         return values[self._first]
 
+    def highest(self) -> int:
+        return self._values[self._first] if self._values else 0
+
     def dump(self) -> list[tuple[int, int]]:
         return list(zip(self._times, self._values, strict=True))[self._first :]
 
@@ -50,6 +53,10 @@ class SaleWindow:
     def add(self, time: int, price: int, length: int) -> tuple[int, int]:
         """Returns the lowest and highest price from `length` ago to this sale."""
         return -self.lows.add(time, -price, length), self.highs.add(time, price, length)
+
+    def range(self) -> tuple[int, int]:
+        """As of the latest sale."""
+        return -self.lows.highest(), self.highs.highest()
 
     def extremes(self) -> list[tuple[int, int]]:
         """The times and prices that it still knows."""

@@ -26,6 +26,10 @@ class BookSide:
         self.away = AwaySide()
         self.slow_until = 0  # zero unless it is slow
 
+        self.band: i64 = UNLIMITED  # the most aggressive key that the price bands allow
+        self.protects = False  # an MDO with quote depletion protection has come today
+        self.depleted_at = 0  # when our best round lot was last traded away
+        self.guarded_until = 0  # zero unless that now keeps protected MDOs from their discretion
         self.discretionary: dict[int, Order] = {}  # in time order
         # No MDO's limit, and no other order's discretion, goes past these. They may be loose.
         self.mdo_bound = ABSENT

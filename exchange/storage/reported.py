@@ -2,11 +2,14 @@
 
 from __future__ import annotations
 
-from collections import Counter
+from collections import Counter, defaultdict
 from typing import Any, final
 
+from exchange.controls.halts import cause_to_keep
+from exchange.crosses.timetable import is_for_cross
 from exchange.matching.stops import is_stop
 from exchange.messages.commands import Command, NewOrder, Quote
+from exchange.messages.day_events import Collared, Imbalance
 from exchange.messages.events import (
     AuctionEnded,
     AuctionStarted,
@@ -24,6 +27,7 @@ from exchange.messages.events import (
     Shown,
     Shrunk,
     TradeBroken,
+    Trading,
     TradingChanged,
     Withdrawn,
 )
@@ -46,6 +50,7 @@ from exchange.messages.order_reports import (
 )
 from exchange.messages.recorded import NO_REF, RecordedAdd
 from exchange.messages.terms import Kind, Side
+from exchange.messages.units import DAY
 from exchange.requests.orders import LONGEST_ID
 from exchange.state.client_ids import REFUSED, ending
 from exchange.state.keys import ABSENT, price_of
@@ -53,6 +58,7 @@ from exchange.storage.snapshot import ORDER_FIELDS, State
 from exchange.storage.stored_form import from_row, to_row
 
 _COUNTERS = ("last_order_id", "last_exec_id", "last_match_id", "last_ref")
+_TOLD_IF_ANY = ("why_stopped", "imbalance", "collar")
 
 
 @final
@@ -69,7 +75,10 @@ class Reported:
         }
         self.orders: dict[int, State] = {}
         self.pieces: dict[int, State] = {}  # by ref on the feed
+        self.called: defaultdict[str, list[State]] = defaultdict(list)  # some may have left
         for order in orders_in(state):
+            if order["called"]:
+                self.called[order["request"].symbol].append(order)
             self.orders[order["id"]] = self.pieces[order["ref"]] = order
         self.same_day = True
         self.traded: Counter[tuple[str, str]] = Counter()  # new notional, by session and symbol
@@ -85,6 +94,7 @@ class Reported:
                     self.taken[symbol, sign, venue] = size - untaken
             told = ("auction", "trading", "paused_until", "restricted_days", "nbbo", "midpoint_sum")
             self.books[symbol] = {name: book[name] for name in told}
+            self.books[symbol].update({name: book.get(name) for name in _TOLD_IF_ANY})
 
     def take(self, command: Command, events: list[Event]) -> None:
         if isinstance(command, Quote):
@@ -201,6 +211,11 @@ class Reported:
             order["risk_price"] = 0  # no report tells it
         order.update(request=request, filled=report.filled, notional=report.notional)
         order["key"] = report.price * _sign(request) if report.price else ABSENT
+        if report.reason is not None and report.reason.code == "AWAITS_CROSS":
+            order["called"] = True
+            self.called[request.symbol].append(order)
+        elif reentered:
+            order["called"] = False
         order["stopped"] = is_stop(request.kind) and not report.price
 
     def _take_display(self, event: BookEvent) -> None:
@@ -227,19 +242,39 @@ class Reported:
                 del self.orders[order["id"]]
         if isinstance(event, (Executed, Printed, Crossed)):
             self._count("last_match_id", event.match_id)
+        if isinstance(event, Crossed):
+            self.books[event.symbol]["imbalance"] = None
+
+    def _release_held(self, symbol: str) -> None:
+        """The orders of a halt enter the book as it ends, and no report says so."""
+        for order in sorted(self.called.pop(symbol, []), key=lambda each: each["stamp"]):
+            if order["called"] and not is_for_cross(order["request"]):
+                self.stamp += 1
+                order.update(called=False, stamp=self.stamp, entered=self.stamp)
 
     def _take_state(self, event: Event) -> None:
         told: State
         if isinstance(event, Listed):
             nbbo = to_row(NbboChanged(0, event.instrument.symbol, 0, 0, 0, 0))
             told = {"auction": None, "restricted_days": 0, "nbbo": nbbo, "midpoint_sum": 0}
-            self.books[event.instrument.symbol] = told
+            self.books[event.instrument.symbol] = told | dict.fromkeys(_TOLD_IF_ANY)
             return
         if isinstance(event, TradingChanged):
             reason, until = event.reason, 0
-            if reason is not None and reason.code == "PAUSED":
+            if reason is not None and (reason.code == "PAUSED" or reason.key == "HALTED.breaker"):
                 until = int(reason.numbers[-1])
+            elif reason is not None and reason.key == "HALTED.last_breaker":
+                until = (event.time // DAY + 2) * DAY
             told = {"trading": str(event.trading), "paused_until": until}
+            told.update(
+                why_stopped=to_row(cause_to_keep(reason, until)), collar=None, imbalance=None
+            )
+            if event.trading is Trading.OPEN:
+                self._release_held(event.symbol)
+        elif isinstance(event, Collared):
+            told = {"paused_until": event.until, "collar": to_row(event)}
+        elif isinstance(event, Imbalance):
+            told = {"imbalance": to_row(event)}
         elif isinstance(event, ShortSalesRestricted):
             told = {"restricted_days": 0 if event.lifted else 1 if event.carried_over else 2}
         elif isinstance(event, AuctionStarted):
@@ -257,7 +292,10 @@ class Reported:
 
 def orders_in(state: State) -> list[State]:
     return [
-        dict(zip(ORDER_FIELDS, [*row[1:], False], strict=False), request=from_row(row[0]))
+        dict(
+            zip(ORDER_FIELDS, [*row[1:], False, False, False], strict=False),
+            request=from_row(row[0]),
+        )
         for row in state["orders"]
     ]
 

@@ -10,6 +10,7 @@ from __future__ import annotations
 from collections import Counter, defaultdict
 from collections.abc import Iterable
 
+from exchange.crosses.timetable import is_for_cross
 from exchange.exchange import Exchange
 from exchange.messages.commands import AdvanceClock, BadCommand, Command
 from exchange.messages.events import Event, Trading
@@ -23,7 +24,17 @@ from exchange.storage.reported import Reported, orders_in
 from exchange.storage.snapshot import ORDER_FIELDS, State, dump, load
 from exchange.storage.stored_form import from_row, to_row
 
-_UNREPORTED = ("stamp", "entered", "key", "risk_price", "ahead", "grouped", "shown_at_bid")
+_UNREPORTED = (
+    "stamp",
+    "entered",
+    "key",
+    "risk_price",
+    "ahead",
+    "grouped",
+    "shown_at_bid",
+    "banded",
+    "called",
+)
 
 
 def restore(state: State, entries: Iterable[tuple[int, Command, list[Event]]]) -> Exchange:
@@ -66,7 +77,7 @@ def _lay_books_over(state: State, reported: Reported) -> None:
         instrument = from_row(book["instrument"])
         told = dict(reported.books.get(instrument.symbol, {}), wake_all=True)
         if instrument.underlying:  # what a series is told may be its stock's state
-            told.update(trading=book["trading"], paused_until=0)
+            told.update(trading=book["trading"], paused_until=0, why_stopped=None)
         book.update(told)
         for sign, side in zip((1, -1), book["sides"], strict=True):
             side["away"] = [
@@ -86,8 +97,9 @@ def _lay_orders_over(state: State, reported: Reported, market: Market) -> list[s
         else:
             disturbed.append(symbol)
             restricted = reported.books[symbol]["restricted_days"] > 0
+            stopped = reported.books[symbol]["trading"] != Trading.OPEN
             for order in orders:
-                _estimate(order, market.books[symbol], restricted)
+                _estimate(order, market.books[symbol], restricted, stopped)
     state["orders"] = [
         [to_row(order["request"]), *[order[name] for name in ORDER_FIELDS]]
         for order in reported.orders.values()
@@ -111,13 +123,15 @@ def _outline(order: State) -> tuple[object, ...]:
     return request.session, name, request.quantity, order["filled"], key, shown
 
 
-def _estimate(order: State, book: Book, restricted: bool) -> None:
+def _estimate(order: State, book: Book, restricted: bool, stopped: bool) -> None:
     """Fill in what no report tells."""
     request = order["request"]
     price = request.price or request.terms.stop_price or book.last_sale or book.prior_close
     order["risk_price"] = order["risk_price"] or price * book.multiplier
+    still_waits = is_for_cross(request) or (stopped and not order["shown"])
+    order["called"] = order["called"] and still_waits
     choosy = request.terms.min_quantity or request.terms.routing is Routing.POST_ONLY
-    alone = choosy or (restricted and request.side is Side.SHORT)
+    alone = choosy or order["called"] or (restricted and request.side is Side.SHORT)
     order["grouped"] = request.kind is Kind.MIDPOINT_PEG and not alone
 
 

@@ -10,6 +10,7 @@ from collections.abc import Callable, Iterable
 from typing import Any
 
 from exchange.controls.halts import effective_trading
+from exchange.crosses.timetable import arm
 from exchange.exchange import Exchange
 from exchange.matching.lifecycle import open_order
 from exchange.matching.stops import hold_stop
@@ -30,6 +31,7 @@ from exchange.state.quoter import Quoter
 from exchange.state.sale_log import Sold
 from exchange.state.side import BookSide
 from exchange.state.watchlist import follow
+from exchange.storage.day_state import dump_day, load_day
 from exchange.storage.stored_form import from_row, to_row
 
 State = dict[str, Any]
@@ -46,7 +48,7 @@ DUTY_FIELDS = ("owing", "meeting", "since", "met")
 # An order is a list of these, after its request.
 ORDER_FIELDS = (
     "id", "filled", "notional", "risk_price", "key", "stamp", "entered", "shown_key", "shown",
-    "ref", "discretion_used", "ahead", "stopped", "grouped", "shown_at_bid",
+    "ref", "discretion_used", "ahead", "stopped", "grouped", "shown_at_bid", "banded", "called",
 )  # fmt: skip
 
 
@@ -61,6 +63,7 @@ def dump(exchange: Exchange, seal: Callable[[object], object] = lambda value: va
     live += [book.history.orders.values() for book in market.books.values() if book.history]
     return {
         **_take(market, MARKET_FIELDS),
+        "breaker": market.breaker,
         "phase": str(market.phase),
         "displaced": market.displaced,
         "told": sorted([order_id, ahead] for order_id, ahead in market.told.items()),
@@ -85,7 +88,8 @@ def load(state: State) -> Exchange:
     _put(market, MARKET_FIELDS, state)
     market.phase = Phase(state["phase"])
     market.displaced = state.get("displaced", 0)
-    market.rules = from_row(state["rules"])
+    market.adopt(from_row(state["rules"]))
+    market.breaker = state.get("breaker", 0)
     if market.midnight >= 0:
         set_day_alarms(market)
     for participant, used in state["accounts"]:
@@ -98,8 +102,10 @@ def load(state: State) -> Exchange:
     orders = [_load_order(market, row) for row in state["orders"]]
     _load_auctions(market, state["books"], orders)
     for order in by_time(orders):
-        _requeue(order)
-    for order in sorted([o for o in orders if o.request.kind is Kind.PEGGING_QUOTE], key=_entered):
+        _requeue(market, order)
+    for order in sorted(
+        [o for o in orders if o.request.kind is Kind.PEGGING_QUOTE and not o.called], key=_entered
+    ):
         follow(order, order.book.pegging_quotes)
     told = dict(state.get("told", []))
     for order in orders:
@@ -135,6 +141,7 @@ def _dump_book(book: Book) -> State:
     auction = book.auction
     return {
         **_take(book, BOOK_FIELDS),
+        **dump_day(book),
         "sold_today": book.sold_today,
         "history": book.history is not None,
         "sales": [
@@ -162,6 +169,7 @@ def _load_book(market: Market, state: State) -> None:
     book.sold_today = state.get("sold_today", book.last_sale > 0)
     book.history = History(book.symbol) if state.get("history") else None
     _load_sales(market, book, state)
+    load_day(market, book, state)
     book.own_trading = Trading(state["trading"])
     book.trading = effective_trading(book)
     book.nbbo = from_row(state["nbbo"])
@@ -216,6 +224,7 @@ def _dump_order(order: Order) -> list[object]:
         to_row(order.request), order.id, order.filled, order.notional, order.risk_price, order.key,
         order.stamp, order.entered, order.shown_key, order.shown, order.ref,
         order.discretion_used, order.ahead, order.stopped, order.grouped, order.shown_at_bid,
+        order.banded, order.called,
     ]  # fmt: skip
 
 
@@ -231,7 +240,8 @@ def _load_order(market: Market, row: list[Any]) -> Order:
     order.stamp, order.entered, order.shown_key, order.shown = row[6], row[7], row[8], row[9]
     order.ref, order.discretion_used, order.ahead = row[10], row[11], row[12]
     order.stopped, order.grouped = row[13], row[14]
-    order.shown_at_bid = len(row) > 15 and bool(row[15])
+    if len(row) > 15:
+        order.shown_at_bid, order.banded, order.called = bool(row[15]), bool(row[16]), bool(row[17])
     order.leaves -= order.filled
     open_order(market, order)
     return order
@@ -257,12 +267,16 @@ def _load_auctions(market: Market, books: list[State], orders: list[Order]) -> N
             market.alarms.at(ends_at).books.append(agency.book)
 
 
-def _requeue(order: Order) -> None:
+def _requeue(market: Market, order: Order) -> None:
     book, side, kind = order.book, order.side, order.request.kind
+    side.protects = side.protects or order.request.terms.depletion_protection
     if kind is Kind.AGENCY or kind is Kind.CONTRA:
         return
     if book.auction is not None and order.request.terms.auction_id:
         book.auction.responses[order.id] = order
+    elif order.called:
+        book.open_call().add(order)
+        arm(market, book)
     elif order.stopped:
         hold_stop(order)
     elif order.grouped:

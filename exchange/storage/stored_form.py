@@ -9,7 +9,7 @@ from __future__ import annotations
 
 from typing import Any, Final
 
-from exchange.messages import commands, events, recorded
+from exchange.messages import commands, day_events, events, recorded
 from exchange.messages import order_reports as reports
 from exchange.messages.commands import Cancel, NewOrder, Quote, Sale
 from exchange.messages.events import (
@@ -44,7 +44,7 @@ _SETTINGS: Final[dict[str, Any]] = {
 }
 _RECORDS: Final[dict[str, Any]] = {
     name: kind
-    for module in (commands, events, recorded, reports)
+    for module in (commands, day_events, events, recorded, reports)
     for name, kind in vars(module).items()
     if isinstance(kind, type) and issubclass(kind, Record)
 }

@@ -50,7 +50,8 @@ _NAMES: Final = """
     1100 TriggerType 1128 ApplVerID 1137 DefaultApplVerID 1138 DisplayQty 1369 MassActionReportID
     7701 QuotePrice 7702 MinPegVolume 7703 MinContraQty 7704 MaxContraQty 7705 DiscretionQty
     7710 MakerPegOffset 7711 RepricePercentage 7712 NoReferenceAction 7720 AgencyLimitPrice
-    7928 PreventMatch 9040 AutoMatch 9044 AutoMatchPrice 9303 RoutingInst 9479 DisplayIndicator
+    7928 PreventMatch 9040 AutoMatch 9044 AutoMatchPrice 9140 CrossInstruction
+    9303 RoutingInst 9479 DisplayIndicator
     9622 DiscretionAmount 9690 WorkingPrice 9730 TradeLiquidityIndicator"""
 NAMES: Final = {int(tag): name for tag, name in _pairs(_NAMES).items()}
 
@@ -58,7 +59,8 @@ _STATUS: Final = "0 New 1 PartiallyFilled 2 Filled 4 Canceled 5 Replaced 8 Rejec
 _MEANINGS: Final = {
     13: "3 Absolute",
     18: """R PrimaryPeg P MarketPeg M MidpointPeg d MidpointDiscretionary Q MarketMakerPeg
-        f IntermarketSweep g Routable h BookOnly 6 PostOnly 1 NotHeld 5 Held""",
+        e DepletionProtection f IntermarketSweep g Routable h BookOnly 6 PostOnly 1 NotHeld
+        5 Held""",
     20: "0 New 1 Cancel 3 Status",
     35: """0 Heartbeat 1 TestRequest 2 ResendRequest 3 Reject 4 SequenceReset 5 Logout 6 IOI
         8 ExecutionReport 9 OrderCancelReject A Logon D NewOrderSingle F OrderCancelRequest
@@ -67,9 +69,10 @@ _MEANINGS: Final = {
         j BusinessMessageReject q OrderMassCancelRequest r OrderMassCancelReport s NewOrderCross
         x SecurityListRequest y SecurityList""",
     39: _STATUS,
-    40: "1 Market 2 Limit 3 Stop 4 StopLimit P Pegged",
+    40: "1 Market 2 Limit 3 Stop 4 StopLimit 5 MarketOnClose B LimitOnClose P Pegged",
     54: "1 Buy 2 Sell 5 SellShort 6 SellShortExempt",
-    59: "0 Day 1 GoodTillCancel 3 ImmediateOrCancel 4 FillOrKill 5 ExtendedHours 6 GoodTillTime",
+    59: """0 Day 1 GoodTillCancel 2 AtTheOpening 3 ImmediateOrCancel 4 FillOrKill 5 ExtendedHours
+        6 GoodTillTime 7 AtTheClose""",
     102: "0 TooLate 1 UnknownOrder 2 VenueOption 6 DuplicateClOrdID 99 Other",
     103: """0 VenueOption 1 UnknownSymbol 2 Closed 3 ExceedsLimit 4 TooLate 5 UnknownOrder
         6 DuplicateOrder 11 Unsupported 13 IncorrectQuantity 99 Other""",
@@ -88,6 +91,7 @@ _MEANINGS: Final = {
     7712: "L UseLastSale C Cancel",
     7928: "NF CancelNewest OF CancelOldest BF CancelBoth DF Decrement",
     9040: "0 SingleStop 1 AutoMatch 2 AutoMatchToLimit",
+    9140: "I ImbalanceOnly",
     9303: "R Routable B BookOnly P PostOnly",
     9479: "S Slide R CancelOnLock I Hidden",
     9730: "A Added R Removed X Routed C Auction",

@@ -52,6 +52,8 @@ _LIFETIMES: Final = {
     Lifetime.FOK: "4",
     Lifetime.EXTENDED: "5",
     Lifetime.UNTIL: "6",
+    Lifetime.ON_OPEN: "2",
+    Lifetime.ON_CLOSE: "7",
 }
 _LIQUIDITY: Final = {
     Liquidity.ADDED: ("1", "A"),
@@ -187,6 +189,8 @@ class Executions:
         # A rejected order's type or lifetime is left out if it lacks the field that it requires.
         lacks_price = not price and order_type in "24"
         lacks_stop = not order.terms.stop_price and order_type in "34"
+        if lifetime is Lifetime.ON_CLOSE and level == 42:  # which has no 59=7
+            order_type, lifetime = {"1": "5", "2": "B"}.get(order_type, order_type), Lifetime.DAY
         text += f"38={order.quantity}\x01"
         text += "" if lacks_price or lacks_stop else f"40={order_type}\x01"
         text += f"44={price_text(price)}\x01" if price else ""

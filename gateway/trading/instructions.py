@@ -5,7 +5,15 @@ from __future__ import annotations
 from typing import Final, TypeVar
 
 from exchange.messages.eastern import from_utc
-from exchange.messages.terms import PLAIN, Capacity, Kind, Routing, SelfTrade, Terms
+from exchange.messages.terms import (
+    PLAIN,
+    Capacity,
+    Kind,
+    Routing,
+    SelfTrade,
+    Terms,
+    protected_offset,
+)
 from exchange.messages.units import NEVER
 from gateway.codec.formats import nanos_of
 from gateway.codec.message import Fields
@@ -14,12 +22,17 @@ from gateway.trading.values import Unfit, amount, contradiction, not_offered, pr
 
 T = TypeVar("T")
 
-KINDS: Final = {"1": Kind.MARKET, "2": Kind.LIMIT, "3": Kind.STOP, "4": Kind.STOP_LIMIT}
+ON_CLOSE: Final = ("5", "B")  # FIX 4.2 says so with the order type
+KINDS: Final = {
+    "1": Kind.MARKET, "2": Kind.LIMIT, "3": Kind.STOP, "4": Kind.STOP_LIMIT,
+    "5": Kind.MARKET, "B": Kind.LIMIT,
+}  # fmt: skip
 PEGS: Final = {
     "R": Kind.PRIMARY_PEG,
     "P": Kind.MARKET_PEG,
     "M": Kind.MIDPOINT_PEG,
     "d": Kind.MDO,
+    "e": Kind.MDO,
     "Q": Kind.MAKER_PEG,
 }
 _PEG_PRICE_TYPES: Final = {"2": "M", "4": "P", "5": "R"}
@@ -50,7 +63,7 @@ _NEUTRAL: Final = {
 
 TAGS: Final = (
     *_NEUTRAL, 18, 23, 99, 110, 111, 114, 126, 204, 211, 388, 389, 432, 1094, 1138,
-    7701, 7702, 7703, 7704, 7705, 7710, 7711, 7712, 7928, 9040, 9044, 9303, 9479, 9622,
+    7701, 7702, 7703, 7704, 7705, 7710, 7711, 7712, 7928, 9040, 9044, 9140, 9303, 9479, 9622,
 )  # fmt: skip
 
 
@@ -76,7 +89,9 @@ def read_instructions(fields: Fields, buy: bool) -> tuple[Kind, Terms]:
         needs_locate=fields.get(114) == "Y",
         stop_price=price(fields, 99, zero_is_none=True),
         expires_at=expiry(fields),
-        offset=amount(211, fields.get(211, "0")),
+        offset=amount(211, fields[211])
+        if 211 in fields
+        else protected_offset(buy) * ("e" in words),
         discretion=_discretion(fields, buy),
         maker_offset=_percentage(fields, 7710),
         reprice_at=_percentage(fields, 7711),
@@ -91,6 +106,8 @@ def read_instructions(fields: Fields, buy: bool) -> tuple[Kind, Terms]:
         auto_match=auto_match > 0,
         not_worse_than=price(fields, 9044),
         min_quantity=quantity(fields, 110),
+        imbalance_only=_choice(fields, 9140, {"I": True}, False),
+        depletion_protection="e" in words,
     )
     if 7712 in fields and kind is not Kind.MAKER_PEG:
         raise contradiction(f"{label(7712)} is only for a Market Maker Peg")
@@ -110,7 +127,7 @@ def _kind(fields: Fields, words: list[str]) -> Kind:
     for word in words:
         if word not in PEGS and word not in _OTHER_INSTRUCTIONS:
             raise not_offered(18, word)
-    pegs = {word for word in words if word in PEGS}
+    pegs = {"d" if word == "e" else word for word in words if word in PEGS}
     if 1094 in fields:
         pegs.add(_choice(fields, 1094, _PEG_PRICE_TYPES, ""))
     if fields[40] != "P":
@@ -119,7 +136,7 @@ def _kind(fields: Fields, words: list[str]) -> Kind:
             raise contradiction(f"a peg needs 40=P, not 40={fields[40]}")
         return kind
     if len(pegs) != 1:
-        raise contradiction(f"40=P needs exactly one of R, P, M, d and Q in {label(18)}")
+        raise contradiction(f"40=P needs exactly one of R, P, M, d, e and Q in {label(18)}")
     kind = PEGS[pegs.pop()]
     return Kind.PEGGING_QUOTE if kind is Kind.PRIMARY_PEG and 7701 in fields else kind
 

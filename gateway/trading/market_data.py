@@ -72,7 +72,7 @@ class MarketData:
             if each.book is not None:
                 each.changed.update(changed)
             if each.has_trades and (
-                isinstance(event, (Printed, Crossed))
+                (isinstance(event, (Printed, Crossed)) and event.quantity)
                 or (isinstance(event, Executed) and event.printable)
             ):
                 each.note_trade(event.time, event.price, event.quantity, event.match_id, "")

@@ -13,7 +13,7 @@ from gateway.codec.message import Fields, Message
 from gateway.ports import Host
 from gateway.tables.names import label
 from gateway.trading import echo, instructions, symbols
-from gateway.trading.instructions import KINDS, PEGS, read_instructions
+from gateway.trading.instructions import KINDS, ON_CLOSE, PEGS, read_instructions
 from gateway.trading.symbols import find_instrument
 from gateway.trading.values import SIDES, Unfit, contradiction, not_offered, price, quantity
 
@@ -24,10 +24,12 @@ _CACHE_KEY_CHARACTERS: Final = 256
 _LIFETIMES: Final = {
     "0": Lifetime.DAY,
     "1": Lifetime.DAY,
+    "2": Lifetime.ON_OPEN,
     "3": Lifetime.IOC,
     "4": Lifetime.FOK,
     "5": Lifetime.EXTENDED,
     "6": Lifetime.UNTIL,
+    "7": Lifetime.ON_CLOSE,
 }
 
 # What a tag bears on, so that one pass over an order shows what it can skip.
@@ -129,6 +131,10 @@ class Translator:
         lifetime = _LIFETIMES.get(fields.get(59, "0"))
         if lifetime is None:
             raise not_offered(59, fields[59])
+        if fields[40] in ON_CLOSE:
+            if lifetime is not Lifetime.DAY and lifetime is not Lifetime.ON_CLOSE:
+                raise contradiction(f"40={fields[40]} is for the close, but 59={fields[59]} is not")
+            lifetime = Lifetime.ON_CLOSE
         if bearings & _TERMS and 432 in fields:
             lifetime = self._until_date(fields[432], lifetime, terms)
         client_id = fields[11]
@@ -214,6 +220,7 @@ def outline(session: str, fields: Fields) -> NewOrder:
     if fields[40] == "P":
         kind = PEGS.get(fields.get(18, ""), Kind.MDO)  # an MDO's reports claim no 18
     lifetime = _LIFETIMES.get(fields.get(59, "0"), Lifetime.DAY)
+    lifetime = Lifetime.ON_CLOSE if fields[40] in ON_CLOSE else lifetime
     side = side or Side.BUY
     until = min(instructions.expiry(fields), LAST_TIME)
     terms = Terms(stop_price=stop, expires_at=until) if stop or until else PLAIN

@@ -5,6 +5,7 @@ from __future__ import annotations
 from struct import Struct
 from typing import Final
 
+from exchange.messages.day_events import BreakerLevels, BreakerTripped, Collared, Imbalance
 from exchange.messages.events import (
     BookEvent,
     Crossed,
@@ -46,6 +47,10 @@ _REPLACE: Final = Struct(">cHQQQII").pack
 _TRADE: Final = Struct(">cHQQcI8sIQ").pack
 _CROSS: Final = Struct(">cHQQ8sIQc").pack
 
+_IMBALANCE: Final = Struct(">cHQQQc8sIIIcc").pack
+_COLLAR: Final = Struct(">cHQ8sIIII").pack
+_LEVELS: Final = Struct(">cHQQQQ").pack
+
 _PHASE_CODES: Final = {
     Phase.PRE_OPENING: b"S",
     Phase.REGULAR: b"Q",
@@ -57,6 +62,7 @@ _TRADING_CODES: Final = {
     Trading.OPEN: b"T     ",
     Trading.HALTED: b"H     ",
     Trading.PAUSED: b"P T5  ",
+    Trading.QUOTING: b"Q T3  ",
 }
 _CROSS_CODES: Final = {CrossKind.OPENING: b"O", CrossKind.CLOSING: b"C", CrossKind.REOPENING: b"H"}
 _STOCKS: Final[dict[str, bytes]] = {}
@@ -138,8 +144,7 @@ def _book_message(event: BookEvent) -> bytes:
 def _state_message(event: Event) -> bytes:
     clock = event.time % DAY
     if isinstance(event, TradingChanged):
-        codes = _TRADING_CODES[event.trading]
-        return _TRADING(b"H", event.locate, clock, _stock(event.symbol), codes)
+        return _TRADING(b"H", event.locate, clock, _stock(event.symbol), _trading_codes(event))
     if isinstance(event, Listed):
         return _directory(event, clock)
     if isinstance(event, PhaseChanged):
@@ -155,7 +160,46 @@ def _state_message(event: Event) -> bytes:
         return _MAKER(b"L", event.locate, clock, _alpha(event.firm, 4), _stock(event.symbol), state)
     if isinstance(event, TradeBroken):
         return _REFERENCE(b"B", event.locate, clock, event.match_id)
+    if isinstance(event, Imbalance):
+        return _imbalance(event, clock)
+    if isinstance(event, Collared):
+        return _COLLAR(
+            b"J", event.locate, clock, _stock(event.symbol), event.reference, event.upper,
+            event.lower, event.extension,
+        )  # fmt: skip
+    if isinstance(event, BreakerLevels):
+        return _LEVELS(b"V", 0, clock, *[level * 10_000 for level in event.levels()])
+    if isinstance(event, BreakerTripped):
+        return _SYSTEM(b"W", 0, clock, str(event.level).encode())
     return b""
+
+
+def _trading_codes(event: TradingChanged) -> bytes:
+    reason = event.reason
+    key = "" if reason is None else reason.key
+    if key == "PAUSED.band":
+        return b"P LUDP"
+    if key == "HALTED.last_breaker":
+        return b"H MWC3"
+    if key == "HALTED.breaker" and reason is not None:
+        return f"H MWC{reason.numbers[0]}".encode()
+    if key == "RESUMED.breaker" and event.trading is Trading.QUOTING:
+        return b"Q MWCQ"
+    return _TRADING_CODES[event.trading]
+
+
+def _imbalance(event: Imbalance, clock: int) -> bytes:
+    direction = b"B" if event.excess > 0 else b"S" if event.excess else b"N"
+    variation = b" "
+    if event.near and event.reference:
+        percent = abs(event.near - event.reference) * 100 // event.reference
+        index = percent if percent < 10 else 9 + min(percent // 10, 3)
+        variation = b"L123456789ABC"[index : index + 1]
+    return _IMBALANCE(
+        b"I", event.locate, clock, event.paired, abs(event.excess),
+        direction if event.reference else b"O", _stock(event.symbol), event.far, event.near,
+        event.reference, _CROSS_CODES[event.cross], variation,
+    )  # fmt: skip
 
 
 def _directory(event: Listed, clock: int) -> bytes:

@@ -7,6 +7,13 @@ from typing import Final
 
 from msgspec.json import Encoder
 
+from exchange.messages.day_events import (
+    BandsChanged,
+    BreakerLevels,
+    BreakerTripped,
+    Collared,
+    Imbalance,
+)
 from exchange.messages.eastern import format_time
 from exchange.messages.events import (
     AuctionEnded,
@@ -86,7 +93,7 @@ def _book_fields(event: BookEvent) -> _Fields:
     if isinstance(event, Crossed):
         return {
             "type": "cross", "symbol": symbol, "size": event.quantity,
-            "price": format_price(event.price), "cross": event.cross.value, "match": event.match_id,
+            "price": _price(event.price), "cross": event.cross.value, "match": event.match_id,
         }  # fmt: skip
     assert isinstance(event, Printed)
     return _trade(symbol, event.quantity, event.price, None, event.match_id)
@@ -146,7 +153,42 @@ def _state_fields(event: Event) -> _Fields:
         return {"type": "maker", "symbol": event.symbol, "firm": event.firm, "active": event.active}
     if isinstance(event, TradeBroken):
         return {"type": "break", "symbol": event.symbol, "match": event.match_id}
+    return _day_fields(event)
+
+
+def _day_fields(event: Event) -> _Fields:
+    if isinstance(event, Imbalance):
+        return {
+            "type": "imbalance", "symbol": event.symbol, "cross": event.cross.value,
+            "paired": event.paired, "imbalance": abs(event.excess),
+            "side": _side(event.excess > 0) if event.excess else None,
+            "reference": _price(event.reference), "near": _price(event.near),
+            "far": _price(event.far),
+        }  # fmt: skip
+    if isinstance(event, BandsChanged):
+        return {
+            "type": "bands", "symbol": event.symbol, "lower": _price(event.lower),
+            "upper": _price(event.upper), "reference": _price(event.reference),
+            "limit_state": event.limit_state() or None,
+        }  # fmt: skip
+    if isinstance(event, Collared):
+        return {
+            "type": "collar", "symbol": event.symbol, "reference": _price(event.reference),
+            "lower": _price(event.lower), "upper": _price(event.upper),
+            "extension": event.extension, "until": format_time(event.until),
+        }  # fmt: skip
+    if isinstance(event, BreakerLevels):
+        return {
+            "type": "circuit_breaker_levels",
+            "levels": [_price(each) for each in event.levels()],
+        }
+    if isinstance(event, BreakerTripped):
+        return {"type": "circuit_breaker", "level": event.level}
     return {}
+
+
+def _price(price: int) -> str | None:
+    return format_price(price) if price else None
 
 
 def _instrument(instrument: Instrument) -> _Fields:

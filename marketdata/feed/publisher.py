@@ -139,7 +139,9 @@ class Publisher:
 
 
 def _quotes_and_auctions(view: MarketView) -> list[Event]:
-    events: list[Event] = [view.book(each.symbol).nbbo for each in view.instruments()]
+    books = [view.book(each.symbol) for each in view.instruments()]
+    events: list[Event] = [book.nbbo for book in books]
+    events += [book.bands for book in books if book.bands is not None]
     for auction in view.auctions():
         events.append(
             AuctionStarted(

@@ -6,10 +6,10 @@ import datetime
 from dataclasses import dataclass
 from typing import TypeAlias
 
-from exchange.messages.commands import Halt, Quote, Resume, Sale
+from exchange.messages.commands import Halt, Quote, Resume, Sale, SetBands, TripBreaker
 from exchange.messages.recorded import Recorded
 
-TickCommand: TypeAlias = Quote | Sale | Halt | Resume | Recorded
+TickCommand: TypeAlias = Quote | Sale | Halt | Resume | SetBands | TripBreaker | Recorded
 Tick: TypeAlias = tuple[int, TickCommand]
 
 

@@ -22,6 +22,7 @@ class Market:
     tape_fills: str | None = None
     latency_us: int | None = None
     session: str | None = None
+    rulebook: int | None = None
 
     def config(self, seed: int | None, data_dir: Path | None = None) -> tuple[Config, str]:
         """With the strategy's CompID. Raises ConfigError."""
@@ -51,8 +52,9 @@ class Market:
         if tape.get("files") or tape.get("history"):
             tape["synthetic"] = False
         flags = {"tape": tape, "residents": seeded}
-        if self.tape_fills:
-            flags["rules"] = {"tape_fills": self.tape_fills}
+        rules = {"tape_fills": self.tape_fills, "rulebook": self.rulebook}
+        if any(rules.values()):
+            flags["rules"] = {key: value for key, value in rules.items() if value}
         config = config_from(self.config_file, flags)
         if self.config_file and not (config.tape.all_files or config.tape.synthetic):
             config = load_config(self.config_file, flags, over_demo=True)

@@ -61,7 +61,7 @@ def backtest(
     tape: File | Iterable[File] = (), config: File | None = None, out: File | None = None,
     set: Mapping[str, object] | None = None, latency_us: int | None = None,
     seed: int | None = None, tape_fills: str | None = None, session: str | None = None,
-    data_dir: File | None = None, **reading: Any,
+    data_dir: File | None = None, rulebook: int | None = None, **reading: Any,
 ) -> Result:  # fmt: skip
     """Runs a strategy, or the one in "FILE.py[:Class]". The keywords are the command's flags.
 
@@ -75,7 +75,7 @@ def backtest(
     market = Market(
         Path(config) if config else None,
         {key: value for key, value in keys.items() if value},
-        tape_fills, latency_us, session,
+        tape_fills, latency_us, session, rulebook,
     )  # fmt: skip
     venue = market.config(seed, Path(data_dir) if data_dir else None)
     if isinstance(strategy, str | PathLike):

@@ -66,11 +66,12 @@ class Load:
         return messages
 
     def order(
-        self, buy: bool, shares: int, terms: str, now: str = "", lifetime: str = "0"
-    ) -> bytes:
-        now = now or _now()
+        self, buy: bool, shares: int, terms: str, now: str = "", lifetime: str = "0",
+        symbol: str = "",
+    ) -> bytes:  # fmt: skip
+        now, symbol = now or _now(), symbol or self._symbol
         body = (
-            f"11=B{self._number}\x0121=1\x0155={self._symbol}\x0154={1 if buy else 2}\x01"
+            f"11=B{self._number}\x0121=1\x0155={symbol}\x0154={1 if buy else 2}\x01"
             f"60={now}\x0138={shares}\x01{terms}59={lifetime}\x01"
         )
         return self._message("D", now, body)

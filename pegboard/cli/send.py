@@ -76,6 +76,8 @@ The exit status is 1 if the venue rejects the request."""
 @_term("--reprice-at", "PERCENT", "Market Maker Peg: its Reprice Percentage.")
 @_term("--cancel-without-reference", None, "Market Maker Peg: never use the last sale.")
 @_term("--quote-price", "PRICE", "Makes a pegging e-Quote, from here to PRICE.")
+@_term("--imbalance-only", None, "On open or close: only against other cross orders.")
+@_term("--depletion-protection", None, "An MDO with quote depletion protection.")
 @_term("--min-quantity", int, "IOC or hidden: the least that it trades at once.")
 @_term("--min-volume", int, "e-Quote: the least size that it pegs to.")
 @_term("--min-contra", int, "d-Quote: the least contra size for discretion.")

@@ -58,6 +58,7 @@ def command(
     paused: bool,
     exit_at_end: bool,
     tape_fills: str | None,
+    rulebook: int | None,
     speed: float | None,
     tape_options: TapeOptions,
     more_files: tuple[Path, ...],
@@ -71,7 +72,7 @@ def command(
     flags = {
         "venue": _given({"data_dir": data_dir and data_dir.absolute()}),
         "listen": dict(map(_named_address, listen)),
-        "rules": _given({"tape_fills": tape_fills}),
+        "rules": _given({"tape_fills": tape_fills, "rulebook": rulebook}),
         "tape": reading | playing,
     }
     try:

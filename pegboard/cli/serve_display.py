@@ -10,8 +10,8 @@ import click
 
 from exchange.messages.eastern import format_time
 from exchange.messages.events import Phase
+from exchange.messages.hours import open_hours
 from exchange.messages.units import DAY, SECOND
-from exchange.requests.schedule import PRE_OPENING
 from pegboard.build import describe
 from pegboard.play.player import Player
 from pegboard.time.calendar import why_closed
@@ -73,7 +73,7 @@ def _tape_fills(venue: Venue) -> str:
 
 def _tape_starts_early(venue: Venue) -> bool:
     now = venue.clock.now()
-    return not venue.clock.runs and now % DAY < PRE_OPENING
+    return not venue.clock.runs and now % DAY < open_hours(venue.config.rules.rulebook)[0]
 
 
 def _first_order(venue: Venue, symbol: str) -> str:

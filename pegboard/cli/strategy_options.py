@@ -44,11 +44,13 @@ def market_options(command: _Command) -> _Command:
     def gathered(
         config_file: Path | None, tape: tuple[Path, ...], history: tuple[Path, ...],
         more_files: tuple[Path, ...], tape_fills: str | None, latency_us: int | None,
-        session: str | None, tape_options: TapeOptions, **others: Any,
+        session: str | None, rulebook: int | None, tape_options: TapeOptions, **others: Any,
     ) -> Any:  # fmt: skip
         keys = tape_keys(tape_options, tape, history, more_files)
         config = config_file and config_file.absolute()
-        return command(market=Market(config, keys, tape_fills, latency_us, session), **others)
+        return command(
+            market=Market(config, keys, tape_fills, latency_us, session, rulebook), **others
+        )
 
     return gathered
 

@@ -167,7 +167,7 @@ class _Sender:
             nonlocal latest
             latest = time
             self.sent += 1
-            link.send(time, command, name_of(command.symbol))
+            link.send(time, command, command.symbol and name_of(command.symbol))
 
         async def flush() -> None:
             show(latest)

@@ -108,6 +108,12 @@ _MARKET = [
         type=click.Choice([str(each) for each in TapeFills]),
         help="Whether the tape fills resting orders.",
     ),
+    click.option(
+        "--rulebook",
+        type=click.Choice(["2012", "2026"]),
+        callback=lambda _context, _option, year: year and int(year),
+        help="2026 brings crosses, price bands and today's hours.",
+    ),
 ]
 
 

@@ -57,6 +57,17 @@ class RulesTable(Table):
     initiator_share: Percent = _USUAL.initiator_share
     initiator_share_against_one: Percent = _USUAL.initiator_share_against_one
     tape_fills: TapeFills = _USUAL.tape_fills
+    rulebook: Literal[2012, 2026] = 2012
+    crosses: bool | None = None
+    cross_threshold: Percent = _USUAL.cross_threshold
+    collar_step: Percent = _USUAL.collar_step
+    tier1_band: Percent = _USUAL.tier1_band
+    tier2_band: Percent = _USUAL.tier2_band
+    low_price_band: Percent = _USUAL.low_price_band
+    limit_state_length_seconds: Seconds = _USUAL.limit_state_length
+    breaker_length_seconds: Seconds = _USUAL.breaker_length
+    index_close: Price = _USUAL.index_close
+    depletion_length_seconds: Seconds = _USUAL.depletion_length
 
     def rules(self) -> Rules:
         return Rules(**{key.removesuffix("_seconds"): value for key, value in self})
@@ -115,6 +126,7 @@ class InstrumentTable(Table):
             return Instrument(
                 self.symbol, self.tier, self.prior_close, self.round_lot, self.replenishment_width,
                 splits=tuple(each.split() for each in self.splits),
+                lot_is_set="round_lot" in self.model_fields_set and self.round_lot == 100,
             )  # fmt: skip
         return Instrument(
             self.symbol,

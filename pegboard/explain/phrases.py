@@ -60,6 +60,8 @@ def order_in_words(order: NewOrder) -> str:
         parts.append(order.lifetime.upper())
     elif order.lifetime is Lifetime.EXTENDED:
         parts.append("extended hours")
+    elif order.lifetime in (Lifetime.ON_OPEN, Lifetime.ON_CLOSE):
+        parts.append(_spaced(order.lifetime))
     for name in fields_of(Terms):
         value = getattr(order.terms, name)
         if value is True:
@@ -136,6 +138,11 @@ def _operation_in_words(command: Command) -> str:
             return f"{command.symbol} was halted"
         case commands.Resume():
             return f"{command.symbol} was resumed"
+        case commands.SetBands(lower=lower, upper=upper):
+            bands = f"{format_price(lower)} and {format_price(upper)}"
+            return f"the bands of {command.symbol} became {bands}"
+        case commands.TripBreaker():
+            return f"a level {command.level} circuit breaker tripped"
         case commands.ClearSlow():
             return f"the operator cleared the slow quote in {command.symbol}"
         case commands.KillSwitch():

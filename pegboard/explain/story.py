@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Iterable, Sequence
 
 from exchange.messages import order_reports as reports
+from exchange.messages.day_events import CrossStep
 from exchange.messages.events import (
     Event,
     MidpointMoved,
@@ -61,7 +62,7 @@ def tell_rejection(entry: Entry, rejected: Report) -> Story:
 def tell(read: Reader, first: Report) -> Story:
     teller = Teller(first)
     order = first.order
-    wanted: list[type[Event]] = [TradingChanged]
+    wanted: list[type[Event]] = [TradingChanged, CrossStep]
     if order.kind in (Kind.MIDPOINT_PEG, Kind.MDO):
         wanted.append(MidpointMoved)
     if order.side is Side.SHORT:

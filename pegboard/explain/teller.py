@@ -4,10 +4,13 @@ from __future__ import annotations
 
 from collections import deque
 
+from exchange.crosses.timetable import is_for_cross
 from exchange.messages import order_reports as reports
 from exchange.messages.commands import AdvanceClock, Cancel, NewOrder, Replace
+from exchange.messages.day_events import CrossStep
 from exchange.messages.eastern import format_time
 from exchange.messages.events import (
+    Crossed,
     Event,
     MidpointMoved,
     NbboChanged,
@@ -19,6 +22,7 @@ from exchange.messages.order_reports import CancelRejected, Filled, Report, Stat
 from exchange.messages.reasons import Reason
 from exchange.messages.terms import Kind, Side
 from exchange.messages.units import format_clock, format_price
+from pegboard.explain.crosses import takes_part, why_still_open
 from pegboard.explain.midpoints import discretion, peg_change
 from pegboard.explain.phrases import command_in_words, order_in_words
 from pegboard.explain.shape import Entry, Step, Story
@@ -93,6 +97,13 @@ class Teller:
             self._midpoint = self._unfollowed = event
         elif isinstance(event, NbboChanged) and self._restricted:
             self._unfollowed = event
+        elif isinstance(event, CrossStep) and live and takes_part(self._order, event.cross):
+            self._add(
+                entry, event, "cross", f"the {event.cross} cross seeks its price", event.reason
+            )
+        elif isinstance(event, Crossed) and live and not is_for_cross(self._order):
+            why = why_still_open(self._order, self._price, self.story["leaves"], event)
+            self._add(entry, event, "cross", f"{self.story['leaves']} did not trade in it", why)
         elif isinstance(event, TradingChanged) and live and event.reason:
             self._add(entry, event, "noted", f"trading is {event.trading}", event.reason)
         elif isinstance(event, ShortSalesRestricted) and event.lifted:
@@ -127,7 +138,8 @@ class Teller:
         story["status"] = _status(report, story["status"])
         why, other = report.reason, None
         if isinstance(report, Filled):
-            other = self._others.get(report.match_id)
+            in_cross = why is not None and why.code in ("CROSSED", "RECORDED_CROSS")
+            other = None if in_cross else self._others.get(report.match_id)
             why = why or _met_at_midpoint(report, price_before)
         elif why and why.code == "AUCTION_ENDED":
             self._allocating = isinstance(report, reports.Noted)

@@ -6,9 +6,11 @@ from collections import Counter
 
 from msgspec import Struct
 
+from exchange.messages.eastern import format_time
 from exchange.messages.events import Trading
 from exchange.messages.units import format_price
 from exchange.messages.view import MarketView, OrderState
+from pegboard.http.day_shapes import Bands, Collar, Imbalance, bands, collar, imbalance
 from pegboard.http.shapes import BestPrices, best_prices, price_text
 
 MOST_ORDERS = 2000  # on a side, whose hidden and discretionary size is added up
@@ -45,6 +47,11 @@ class Book(Struct):
     bids: list[Level]
     asks: list[Level]
     partial: bool
+    round_lot: int
+    bands: Bands | None
+    imbalance: Imbalance | None
+    collar: Collar | None
+    reopens_at: str | None
 
 
 def book(view: MarketView, symbol: str, levels: int) -> Book:
@@ -60,7 +67,9 @@ def book(view: MarketView, symbol: str, levels: int) -> Book:
         price_text(state.last_sale), price_text(state.prior_close),
         state.short_sales_restricted, state.slow_bid, state.slow_ask, state.quoters, away,
         _side(view, symbol, True, bids, levels), _side(view, symbol, False, asks, levels),
-        max(len(bids), len(asks)) > MOST_ORDERS,
+        max(len(bids), len(asks)) > MOST_ORDERS, state.instrument.round_lot,
+        bands(state.bands), imbalance(state.imbalance), collar(state.collar),
+        format_time(state.reopens_at) if state.reopens_at else None,
     )  # fmt: skip
 
 

@@ -217,7 +217,7 @@ class Player:
             symbol = command.symbol
             if symbol is not self._symbol:  # a file gives the very same string each time
                 self._symbol = symbol
-                if symbol not in self._listed:
+                if symbol not in self._listed and symbol:  # a circuit breaker has none
                     self._list(symbol)
             self._intake.submit_tick(command, time)
         except BadCommand as error:

@@ -277,7 +277,12 @@ class Run:
             market = self.markets.get((trade.time // DAY, trade.symbol))
             # A fill from the tape is the tape's own trade over again.
             counted = isinstance(trade, Executed) and not trade.printable  # by its cross
-            if market and not counted and trade.match_id not in self._tape_matches:
+            if (
+                market
+                and trade.quantity
+                and not counted
+                and trade.match_id not in self._tape_matches
+            ):
                 market.trade(trade.quantity, trade.price, trade.match_id)
         for fill, market in self._new_fills:
             fill.traded = market.traded

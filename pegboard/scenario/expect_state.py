@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Mapping
+from functools import partial
 from typing import Any
 
 from exchange.messages.events import Phase, Trading
@@ -54,6 +55,17 @@ MARKET: dict[str, Reader] = {
     "prior_close": _price,
     "short_sales": keywords("restricted", "free"),
     "slow": keywords("none", "bid", "ask", "both"),
+    "round_lot": _count,
+    "limit_state": keywords("none", "up", "down"),
+    "reopens": _clock,
+}
+IMBALANCE: dict[str, Reader] = {
+    "paired": _count,
+    "imbalance": _count,
+    "side": keywords("none", "buy", "sell"),
+    "reference": _price,
+    "near": _price,
+    "far": _price,
 }
 AUCTION: dict[str, Reader] = {
     "status": keywords("running", "over"),
@@ -169,8 +181,47 @@ def market(line: Line) -> Step:
             "prior_close": spell_price(state.prior_close),
             "short_sales": "restricted" if state.short_sales_restricted else "free",
             "slow": ("none", "bid", "ask", "both")[state.slow_bid + 2 * state.slow_ask],
+            "round_lot": state.instrument.round_lot,
+            "limit_state": (state.bands and state.bands.limit_state()) or "none",
+            "reopens": format_clock(state.reopens_at) if state.reopens_at else "none",
         }
         _compare(line, "market", wanted, actual)
+
+    return step
+
+
+def _between(subject: str, line: Line) -> Step:
+    """The bands or the collar."""
+    wanted = (
+        (0, 0)
+        if line.peek(1) != "x" and line.skip("none")
+        else tuple(p for p, _ in two_sides(line))
+    )
+    symbol = line.option("symbol", values.name)
+
+    def step(stage: Stage) -> None:
+        now = getattr(stage.view.book(stage.symbol(symbol)), subject)
+        lower, upper = (now.lower, now.upper) if now else (0, 0)
+        if (lower, upper) != wanted:
+            raise Mismatch(
+                statement(line), f"{subject} {ladder.spell_quote(lower, None, upper, None)}"
+            )
+
+    return step
+
+
+def imbalance(line: Line) -> Step:
+    symbol = line.option("symbol", values.name)
+    wanted = _wanted(line, IMBALANCE)
+
+    def step(stage: Stage) -> None:
+        now = stage.view.book(stage.symbol(symbol)).imbalance
+        if now is None:
+            raise Mismatch(statement(line), "no imbalance has been published")
+        side = "buy" if now.excess > 0 else "sell" if now.excess else "none"
+        prices = {name: spell_price(getattr(now, name)) for name in ("reference", "near", "far")}
+        sizes = {"paired": now.paired, "imbalance": abs(now.excess), "side": side}
+        _compare(line, "imbalance", wanted, sizes | prices)
 
     return step
 
@@ -221,6 +272,9 @@ SUBJECTS: dict[str, Callable[[Line], Step]] = {
     "reference": reference,
     "book": book,
     "market": market,
+    "bands": partial(_between, "bands"),
+    "collar": partial(_between, "collar"),
+    "imbalance": imbalance,
     "auction": auction,
     "obligation": obligation,
 }

@@ -14,7 +14,9 @@ from exchange.messages.commands import (
     Quote,
     Resume,
     Sale,
+    SetBands,
     SwitchQuoter,
+    TripBreaker,
 )
 from exchange.messages.eastern import midnight
 from exchange.messages.units import DAY
@@ -90,6 +92,18 @@ def wait(line: Line) -> Step:
     return lambda stage: stage.move_to(stage.time + span)
 
 
+def bands(line: Line) -> Step:
+    (lower, lower_size), (upper, upper_size) = two_sides(line)
+    if lower_size is not None or upper_size is not None:
+        raise ValueError("bands have prices only: 9.50 x 10.50")
+    return _for_symbol(line, lambda symbol: SetBands(symbol, lower, upper))
+
+
+def circuit_breaker(line: Line) -> Step:
+    level = line.word("the level", values.count)
+    return lambda stage: stage.apply(TripBreaker(level))
+
+
 def quoter(line: Line) -> Step:
     firm = line.word("the firm", values.name)
     on = line.word("on or off", values.on_off)
@@ -121,6 +135,8 @@ VERBS: dict[str, Callable[[Line], Step]] = {
     "halt": partial(_for_symbol, make=Halt),
     "resume": partial(_for_symbol, make=Resume),
     "clear_slow": partial(_for_symbol, make=ClearSlow),
+    "bands": bands,
+    "circuit_breaker": circuit_breaker,
     "quoter": quoter,
     "kill_switch": kill_switch,
     "bust": bust,

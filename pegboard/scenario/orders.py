@@ -24,6 +24,7 @@ from exchange.messages.terms import (
     SelfTrade,
     Side,
     kind_name,
+    protected_offset,
 )
 from exchange.messages.units import DAY
 from pegboard.scenario import values
@@ -50,6 +51,8 @@ TERMS: dict[str, Reader] = {
     "quote_price": price,
     "min_volume": count,
     "min_quantity": count,
+    "imbalance_only": yes_no,
+    "depletion_protection": yes_no,
     "min_contra": count,
     "max_contra": count,
     "discretion_size": count,
@@ -80,6 +83,8 @@ class _Given:
         if self.auction:
             # An agency order that started no auction leaves its name, which the core rejects.
             terms["auction_id"] = stage.ticket(self.auction).auction_id or self.auction
+        if terms.get("depletion_protection") and not old.terms.depletion_protection:
+            terms.setdefault("offset", protected_offset(old.side is Side.BUY))
         changed = replace(old.terms, **terms)
         return NewOrder(
             old.session,

@@ -81,6 +81,8 @@ class Outcomes:
         outcome.quantity, outcome.price = fill.last_quantity, fill.last_price
         if fill.liquidity is Liquidity.ROUTED:
             outcome.venue = fill.venue or AWAY
+        elif fill.reason is not None and fill.reason.code == "CROSSED":
+            pass  # a cross pairs nobody with anybody
         elif first := self._first_sides.pop(fill.match_id, None):
             outcome.other, first.other = first, outcome
         elif fill.match_id:

@@ -62,6 +62,17 @@ RULES: dict[str, Reader] = {
     "initiator_share": percent,
     "initiator_share_against_one": percent,
     "tape_fills": choice({str(mode): mode for mode in TapeFills}),
+    "rulebook": choice({"2012": 2012, "2026": 2026}),
+    "crosses": yes_no,
+    "cross_threshold": percent,
+    "collar_step": percent,
+    "tier1_band": percent,
+    "tier2_band": percent,
+    "low_price_band": percent,
+    "limit_state_length": duration,
+    "breaker_length": duration,
+    "index_close": price,
+    "depletion_length": duration,
     "add_fee": parse_fee,
     "remove_fee": parse_fee,
     "route_fee": parse_fee,
@@ -78,7 +89,8 @@ LIMITS: dict[str, Reader] = {
 
 
 def stock(line: Line) -> Step:
-    instrument = Instrument(line.word("the symbol", values.name), **line.options(STOCK))
+    symbol, given = line.word("the symbol", values.name), line.options(STOCK)
+    instrument = Instrument(symbol, **given, lot_is_set=given.get("round_lot") == 100)
     return lambda stage: stage.list_instrument(instrument)
 
 

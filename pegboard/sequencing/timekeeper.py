@@ -8,6 +8,7 @@ import structlog
 
 from exchange.messages.commands import STEP, AdvanceClock
 from exchange.messages.eastern import LAST_TIME, to_date
+from exchange.messages.settings import Rules
 from exchange.messages.units import DAY
 from pegboard.sequencing.sequencer import Sequencer
 from pegboard.time import hours
@@ -24,12 +25,14 @@ class Timekeeper:
         self,
         sequencer: Sequencer,
         regular_hours_only: bool,
+        rules: Rules,
         end_day: Callable[[], None],
         begin_day: Callable[[], None],
     ) -> None:
         self._sequencer = sequencer
         self._clock = sequencer.clock
         self._regular_only = regular_hours_only
+        self._rules = rules
         self._end_day = end_day
         self._begin_day = begin_day
         self._set(self._clock.time)
@@ -66,12 +69,14 @@ class Timekeeper:
         """A clock that runs by itself has come to its limit."""
         clock = self._clock
         if clock.mode == SIMULATED:
-            return self.advance_by_step(hours.next_opening(clock.time, self._regular_only))
+            return self.advance_by_step(
+                hours.next_opening(clock.time, self._regular_only, self._rules)
+            )
         return self.advance_by_step(max(clock.pace(), clock.limit))
 
     def _landing(self, time: int) -> int:
         skips = self._clock.mode == SIMULATED
-        return hours.first_open_time(time, self._regular_only) if skips else time
+        return hours.first_open_time(time, self._regular_only, self._rules) if skips else time
 
     def _run_out_the_day(self, most: int) -> None:
         clock = self._clock
@@ -85,6 +90,6 @@ class Timekeeper:
         if time >= LAST_TIME - 1:
             self._clock.limit = LAST_TIME
         elif self._clock.mode == SIMULATED:
-            self._clock.limit = hours.skips_at(time, self._regular_only)
+            self._clock.limit = hours.skips_at(time, self._regular_only, self._rules)
         else:
             self._clock.limit = hours.midnight_after(time)

@@ -93,6 +93,11 @@ def _open_tape(config: Config, view: MarketView) -> Tape:
     )
     for assumption in tape.assumptions:
         log.info("the tape's reader assumed", what=assumption)
+    if config.rules.rulebook == 2012 and to_date(tape.first_time).year > 2013:
+        log.info(
+            "this tape is newer than the rulebook of 2012, which has no price bands or crosses; "
+            "--rulebook 2026 has today's"
+        )
     return tape
 
 
@@ -116,7 +121,7 @@ def _first_time(config: Config, tape: Tape | None) -> int:
             return parse_time(_BEFORE_ANY_TICK)
         time = latest_trading_day(now) + _USUAL_START
     if mode == SIMULATED:
-        return first_open_time(time, config.clock.regular_hours_only)
+        return first_open_time(time, config.clock.regular_hours_only, config.rules.rules())
     if why := why_closed(time):
         log.warning("the venue is closed all day", date=str(to_date(time)), why=why)
     return time

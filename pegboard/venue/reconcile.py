@@ -10,6 +10,7 @@ from exchange.messages.eastern import format_time
 from exchange.messages.message import fields_of
 from exchange.messages.settings import Instrument, Limits
 from exchange.messages.view import MarketView
+from exchange.requests.listing import with_daily_settings
 from exchange.storage.stored_form import from_row, to_row
 from pegboard.config.setup import steps
 from pegboard.config.tables import Config
@@ -50,7 +51,7 @@ def changes(config: Config, notes: dict[str, Any], view: MarketView) -> list[Com
         elif isinstance(command, ListInstrument):
             listed = old.instrument if old else view.instrument(command.instrument.symbol)
             if listed is not None:
-                _same_instrument(replace(command.instrument, splits=listed.splits), listed)
+                _same_instrument(with_daily_settings(command.instrument, listed), listed)
                 if command.instrument == listed:
                     continue
         commands.append(command)

@@ -76,7 +76,11 @@ class Venue:
         self.sequencer.add_outlet(self.feed)
         self.rollover = Rollover(self.storage, self.sequencer, self.feed)
         timekeeper = Timekeeper(
-            self.sequencer, config.clock.regular_hours_only, self.rollover.end, self.rollover.begin
+            self.sequencer,
+            config.clock.regular_hours_only,
+            config.rules.rules(),
+            self.rollover.end,
+            self.rollover.begin,
         )
         self.agenda = Agenda(self.sequencer, timekeeper)
         self._driver = Driver(self.agenda, self._fail)

@@ -12,7 +12,7 @@ from pegboard_client._feed.itch import ItchMessage, to_dollars
 
 _TRADES_KEPT = 1000
 _PHASES = {"S": "pre_opening", "Q": "regular", "M": "after_hours"}
-_STATES = {"T": "open", "P": "paused"}
+_STATES = {"T": "open", "P": "paused", "Q": "quoting"}
 
 _Side = dict[int, dict[int, int]]  # price, then reference, then size; a level is in time order
 
@@ -50,6 +50,8 @@ class Book:
     def _clear(self) -> None:
         self.state = "open"
         self.short_sales_restricted = False
+        self.imbalance: ItchMessage | None = None  # the latest I, until its cross
+        self.collar: ItchMessage | None = None  # the latest J, while it is paused
         self.trades: deque[Trade] = deque(maxlen=_TRADES_KEPT)
         self._bids: _Side = {}
         self._asks: _Side = {}
@@ -95,9 +97,12 @@ class Books(Mapping[str, Book]):
             case "P":
                 trade = Trade(message.nanos, message["price"], values[2], values[5], "hidden")
                 self._book(message).trades.append(trade)
-            case "Q" if values[0]:
-                trade = Trade(message.nanos, message["price"], values[0], values[3], "hidden")
-                self._book(message).trades.append(trade)
+            case "Q":
+                book = self._book(message)
+                book.imbalance = None
+                if values[0]:
+                    trade = Trade(message.nanos, message["price"], values[0], values[3], "hidden")
+                    book.trades.append(trade)
             case _:
                 self._apply_state(message)
 
@@ -111,6 +116,11 @@ class Books(Mapping[str, Book]):
                 self._book(message)
             case "H":
                 self._book(message).state = _STATES.get(message["state"], "halted")
+                self._book(message).collar = self._book(message).imbalance = None
+            case "I":
+                self._book(message).imbalance = message
+            case "J":
+                self._book(message).collar = message
             case "Y":
                 self._book(message).short_sales_restricted = message["action"] != "0"
             case "B" if message.locate in self._by_locate:

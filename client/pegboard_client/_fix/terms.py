@@ -22,7 +22,7 @@ class Terms(TypedDict, total=False):
         "limit", "market", "stop", "stop_limit", "primary_peg", "market_peg", "midpoint_peg",
         "mdo", "maker_peg", "e_quote",
     ]  # fmt: skip
-    lifetime: Literal["day", "extended", "ioc", "fok"]
+    lifetime: Literal["day", "extended", "ioc", "fok", "on_open", "on_close"]
     expires_at: datetime
     stop_price: Number
     hidden: bool
@@ -40,6 +40,8 @@ class Terms(TypedDict, total=False):
     quote_price: Number
     min_volume: int
     min_quantity: int
+    imbalance_only: bool
+    depletion_protection: bool
     min_contra: int
     max_contra: int
     discretion_size: int
@@ -60,7 +62,10 @@ _TYPES = {  # OrdType, then ExecInst
     "market_peg": "PP", "midpoint_peg": "PM", "mdo": "Pd", "maker_peg": "PQ", "e_quote": "PR",
 }  # fmt: skip
 _CHOICES = {
-    "lifetime": (59, {"day": "0", "extended": "5", "ioc": "3", "fok": "4"}),
+    "lifetime": (
+        59,
+        {"day": "0", "extended": "5", "ioc": "3", "fok": "4", "on_open": "2", "on_close": "7"},
+    ),
     "routing": (9303, {"routable": "R", "book_only": "B", "post_only": "P"}),
     "self_trade": (
         7928,
@@ -72,14 +77,15 @@ _CHOICES = {
 _NUMBERS = {
     "stop_price": 99, "show": 111, "discretion": 9622, "offset": 211, "maker_offset": 7710,
     "reprice_at": 7711, "quote_price": 7701, "min_volume": 7702, "min_contra": 7703,
-    "min_quantity": 110,
     "max_contra": 7704, "discretion_size": 7705, "strike": 202, "not_worse_than": 9044,
+    "min_quantity": 110,
 }  # fmt: skip
 _FLAGS = {
     "hidden": (9479, "I"),
     "cancel_on_lock": (9479, "R"),
     "needs_locate": (114, "Y"),
     "cancel_without_reference": (7712, "C"),
+    "imbalance_only": (9140, "I"),
     "auto_match": (9040, "1"),
 }
 
@@ -133,6 +139,8 @@ def term_fields(price: Number | None, terms: Mapping[str, Any]) -> Fields:
     fields = {40: codes[0]} | _plain_fields(terms | {"right": None, "strike": None})
     if price is not None:
         fields[44] = number("price", price)
+    if terms.get("depletion_protection"):
+        instructions = [each for each in instructions if each != "d"] + ["e"]
     if terms.get("sweep"):
         instructions.append("f")
     if instructions:
@@ -150,6 +158,8 @@ def term_fields(price: Number | None, terms: Mapping[str, Any]) -> Fields:
 def _type(price: Number | None, terms: Mapping[str, Any]) -> str:
     if "quote_price" in terms:
         return "e_quote"
+    if terms.get("depletion_protection"):
+        return "mdo"
     if "stop_price" in terms:
         return "stop" if price is None else "stop_limit"
     # An order that says more than a market order can must never go out as one by default.

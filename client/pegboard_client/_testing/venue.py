@@ -50,6 +50,14 @@ class PrivateVenue:
         """Print another venue's trade on the tape."""
         self.api("POST", api_path("books", symbol, "sale"), price=price, size=size)
 
+    def bands(self, symbol: str, lower: Number, upper: Number) -> None:
+        """Give a stock its price bands for the day, in place of the computed ones."""
+        self.api("POST", api_path("books", symbol, "bands"), lower=lower, upper=upper)
+
+    def circuit_breaker(self, level: int) -> None:
+        """Halt the whole market: at level 1 or 2 for 15 minutes, and at 3 for the day."""
+        self.api("POST", "/api/circuit-breaker", level=level)
+
     def move_clock(
         self, to: str | time | datetime | None = None, *, seconds: Number | None = None
     ) -> None:

@@ -65,6 +65,8 @@ class JsonLinesReader(SortingReader):
     def _command(self, fields: dict[str, Any]) -> TickCommand | None:
         if fields["type"] in ("time", "sync", "instruments"):
             return None
+        if fields["type"] == "circuit_breaker":
+            return wire.command_of(fields, "")
         symbol = tape_name(wire.text_of(fields, "symbol") or self.options.symbol)
         if not self.picked(symbol):
             self.counts[reader.UNPICKED] += 1

@@ -114,6 +114,8 @@ class TickLines:
 
     def _command(self, fields: dict[str, Any]) -> Command:
         """Checked in full here, so that a bad line never moves the clock."""
+        if fields["type"] == "circuit_breaker":
+            return wire.command_of(fields, "")
         name = wire.text_of(fields, "symbol")
         instrument = self._instrument(name)
         if instrument is None:

@@ -10,7 +10,7 @@ from typing import Any, Final
 from msgspec.json import Decoder
 
 from exchange.messages import eastern
-from exchange.messages.commands import Halt, Quote, Resume, Sale
+from exchange.messages.commands import Halt, Quote, Resume, Sale, SetBands, TripBreaker
 from exchange.messages.settings import Instrument
 from exchange.messages.units import MAX_PRICE, MAX_QUANTITY, format_price, parse_price
 from marketdata.tape.symbols import venue_name
@@ -23,6 +23,8 @@ _KEYS: Final = {
         "trade": "time symbol venue price size sale fills",
         "halt": "time symbol",
         "resume": "time symbol",
+        "bands": "time symbol lower upper",
+        "circuit_breaker": "time level",
         "time": "time",
         "sync": "",
         "instruments": "",
@@ -111,6 +113,15 @@ def command_of(fields: dict[str, Any], symbol: str) -> TickCommand:
         last_sale = if_first or _truth(fields, "sale")
         venue = text_of(fields, "venue").strip()[:32]
         return Sale(symbol, price, size, last_sale, if_first, _truth(fields, "fills"), venue)
+    if kind == "bands":
+        lower, upper = _number(fields, "lower"), _number(fields, "upper")
+        if not 0 < lower < upper <= MAX_PRICE:
+            raise ValueError("bands need a lower and a higher upper, over 0 and at most 200000")
+        return SetBands(symbol, lower, upper)
+    if kind == "circuit_breaker":
+        if text_of(fields, "level") not in ("1", "2", "3"):
+            raise ValueError("level must be 1, 2 or 3")
+        return TripBreaker(int(fields["level"]))
     return Halt(symbol) if kind == "halt" else Resume(symbol)
 
 
@@ -164,6 +175,11 @@ def _parsed(text: str, key: str) -> int:
 def format_line(time: int, command: TickCommand, name: str) -> str:
     """`name` stands for the command's symbol."""
     tail = f'"symbol":{json.dumps(name)},"time":"{eastern.format_time(time)}"}}\n'
+    if isinstance(command, TripBreaker):
+        return f'{{"type":"circuit_breaker","level":{command.level},{tail.rpartition(",")[2]}'
+    if isinstance(command, SetBands):
+        lower, upper = format_price(command.lower), format_price(command.upper)
+        return f'{{"type":"bands","lower":"{lower}","upper":"{upper}",{tail}'
     if isinstance(command, Quote):
         return (
             f'{{"type":"quote","venue":{json.dumps(command.venue)},'

@@ -48,7 +48,7 @@ class SortingReader(Reader):
         return f"line {number}"
 
     def symbols(self) -> list[str]:
-        return self._sorter.symbols
+        return [symbol for symbol in self._sorter.symbols if symbol]
 
     def progress(self) -> float:
         return self._sorter.played / max(1, self._sorter.total)

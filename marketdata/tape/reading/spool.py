@@ -8,7 +8,7 @@ from typing import Any, Final, TypeAlias, final
 
 from msgspec.msgpack import Decoder, Encoder
 
-from exchange.messages.commands import Halt, Quote, Resume, Sale
+from exchange.messages.commands import Halt, Quote, Resume, Sale, SetBands, TripBreaker
 from exchange.messages.native import i64, mypyc_attr
 from marketdata.tape.reading.eligibility import limited_sale, limits_of
 from marketdata.tape.tick import TapeError, Tick, TickCommand
@@ -24,7 +24,9 @@ _QUOTE: Final = 0
 _SALE: Final = 1
 _HALT: Final = 2
 _RESUME: Final = 3
-_JOINED: Final = 4  # added to the kind of a tick that came in the same line as the one before
+_BANDS: Final = 4
+_BREAKER: Final = 5
+_JOINED: Final = 8  # added to the kind of a tick that came in the same line as the one before
 _encode: Final = Encoder().encode
 _decode: Final[Any] = Decoder().decode
 
@@ -235,6 +237,10 @@ class Sorter:
         elif isinstance(command, Sale):
             kind, venue = _SALE, command.venue
             numbers = (command.price, command.quantity, limits_of(command), 0)
+        elif isinstance(command, SetBands):
+            kind, numbers = _BANDS, (command.lower, command.upper, 0, 0)
+        elif isinstance(command, TripBreaker):
+            kind, numbers = _BREAKER, (command.level, 0, 0, 0)
         else:
             kind = _HALT if isinstance(command, Halt) else _RESUME
         values.append(row.time)
@@ -250,6 +256,9 @@ class Sorter:
         number: int = values[at + 2]
         symbol = self.symbols[number]
         if kind >= _HALT:
+            if kind >= _BANDS:
+                first, second = values[at + 4], values[at + 5]
+                return SetBands(symbol, first, second) if kind == _BANDS else TripBreaker(first)
             return Halt(symbol) if kind == _HALT else Resume(symbol)
         number = values[at + 3]
         venue = self._venues[number]

@@ -14,7 +14,7 @@ from exchange.messages.units import SECOND
 from pegboard.config.market import InstrumentTable
 from pegboard.config.values import Count, Price, Table
 from pegboard.http import ladder, shapes
-from pegboard.http.api.lookups import OfSymbol, act, symbol_of
+from pegboard.http.api.lookups import OfSymbol, act, done, symbol_of
 from pegboard.http.routing import Most, Name, Nothing, Routes, invalid
 from pegboard.http.shapes import BestPrices, Done, Listing, Trade
 
@@ -83,6 +83,29 @@ def sale(venue: Venue, asked: SaleBody) -> Done:
     if not asked.price:
         raise invalid("price", "must be above zero")
     return act(venue, commands.Sale(symbol_of(venue, asked.symbol), asked.price, asked.size))
+
+
+class BandsBody(OfSymbol):
+    lower: Price
+    upper: Price
+
+
+@routes("POST", "/books/{symbol}/bands", "bands")
+def bands(venue: Venue, asked: BandsBody) -> Done:
+    """Give a stock its price bands for the day, in place of the computed ones."""
+    return act(venue, commands.SetBands(symbol_of(venue, asked.symbol), asked.lower, asked.upper))
+
+
+class BreakerBody(Table):
+    level: Annotated[Count, Field(ge=1, le=3)]
+
+
+@routes("POST", "/circuit-breaker", "circuit-breaker")
+async def circuit_breaker(venue: Venue, asked: BreakerBody) -> Done:
+    """Halt the whole market: at level 1 or 2 for 15 minutes, and at 3 for the day."""
+    venue.act(commands.TripBreaker(asked.level))
+    await venue.settled()
+    return done(venue)
 
 
 @routes("POST", "/books/{symbol}/halt", "halt")

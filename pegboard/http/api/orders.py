@@ -22,6 +22,7 @@ from exchange.messages.terms import (
     Side,
     Terms,
     kind_name,
+    protected_offset,
 )
 from exchange.messages.units import MAX_PRICE, parse_price
 from pegboard.config.values import Count, Percent, Price, Table, VenueTime
@@ -94,7 +95,7 @@ class Ticket(Table):
         | None
     ) = None  # fmt: skip
     client_id: _Word | None = None
-    lifetime: Literal["day", "extended", "ioc", "fok"] | None = None
+    lifetime: Literal["day", "extended", "ioc", "fok", "on_open", "on_close"] | None = None
     expires_at: VenueTime | None = None
     stop_price: Price | None = None
     hidden: bool = False
@@ -112,6 +113,8 @@ class Ticket(Table):
     quote_price: Price | None = None
     min_volume: Count | None = None
     min_quantity: Count | None = None
+    imbalance_only: bool = False
+    depletion_protection: bool = False
     min_contra: Count | None = None
     max_contra: Count | None = None
     discretion_size: Count | None = None
@@ -124,6 +127,8 @@ class Ticket(Table):
         if self.lifetime and self.expires_at:
             raise invalid("expires_at", "is a lifetime of its own, so leave lifetime out")
         given = {name: getattr(self, name, None) for name in fields_of(Terms)}
+        if self.depletion_protection and self.offset is None:
+            given["offset"] = protected_offset(self.side is Side.BUY)
         terms = Terms(**{name: value for name, value in given.items() if value is not None})
         lifetime = Lifetime.UNTIL if self.expires_at else Lifetime(self.lifetime or "day")
         return NewOrder(
@@ -134,6 +139,8 @@ class Ticket(Table):
     def _kind(self) -> Kind:
         if self.type:
             return _KINDS[self.type]
+        if self.depletion_protection:
+            return Kind.MDO
         if self.quote_price:
             return Kind.PEGGING_QUOTE
         if self.stop_price:

@@ -10,7 +10,7 @@ from exchange.messages.order_reports import Report
 from exchange.messages.settings import Instrument, Participant
 from exchange.messages.units import NEVER, SECOND
 from pegboard.config.tables import ResidentsTable
-from pegboard.play.residents import showcase
+from pegboard.play.residents import cross_orders, showcase
 from pegboard.play.residents.pit import Pit
 from pegboard.play.residents.traders import Trader, population
 from pegboard.sequencing.agenda import CROWD, Agenda
@@ -41,6 +41,11 @@ class Crowd:
         self._series: list[Pit] = []
         self._busy: list[Pit] = []  # those that may have a turn due
         self._slot = agenda.add(CROWD, self._act)
+        self._cross_orders = None
+        if self._view.rules().has_crosses():
+            participants.append(cross_orders.TRADER)
+            self._cross_orders = cross_orders.CrossOrders(agenda, table.seed, lambda: self._stocks)
+            self._cross_orders.schedule()
         known = self._view.participants()
         for participant in participants:
             if participant not in known:
@@ -63,6 +68,8 @@ class Crowd:
         pass
 
     def _hear(self, event: Event) -> None:
+        if isinstance(event, PhaseChanged) and self._cross_orders is not None:
+            self._cross_orders.schedule()
         if isinstance(event, Listed):
             self._list(event.instrument)
         elif isinstance(event, DayStarted):

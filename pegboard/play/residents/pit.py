@@ -69,10 +69,23 @@ class Pit:
 
     def begin_turn(self, now: int) -> bool:
         """False if there is nothing to trade on."""
-        memory, book = self.memory, self._sequencer.view.book(self.symbol)
+        memory = self.memory
         # Each turn has its own chances, so that runs which differ by one order stay comparable.
         memory.turns += 1
         self.random.seed(f"{self._seed} {self.symbol} {memory.turns}")
+        if not self.look():
+            return False
+        seconds = (now - memory.looked_at) / SECOND
+        memory.flow *= exp(-seconds / _FLOW_MEMORY)
+        memory.heat *= exp(-seconds / _HEAT_MEMORY)
+        memory.average += (self.midpoint - memory.average) * (1 - exp(-seconds / _TREND_MEMORY))
+        memory.looked_at = now
+        return True
+
+    def look(self) -> bool:
+        """At the prices. False if there are none, or trading has stopped."""
+        book = self._sequencer.view.book(self.symbol)
+        self.lot = book.instrument.round_lot
         self.bid, self.ask = book.nbbo.bid, book.nbbo.ask
         bid = max([quote[1] for quote in book.away if quote[2]], default=0)
         ask = min([quote[3] for quote in book.away if quote[4]], default=0)
@@ -83,11 +96,6 @@ class Pit:
             return False
         rough = int(self.value) // (5_000 if self.value >= DOLLAR else 1_000)
         self.step = max(self.on_tick(rough, True, self.value), self.tick(self.value))
-        seconds = (now - memory.looked_at) / SECOND
-        memory.flow *= exp(-seconds / _FLOW_MEMORY)
-        memory.heat *= exp(-seconds / _HEAT_MEMORY)
-        memory.average += (self.midpoint - memory.average) * (1 - exp(-seconds / _TREND_MEMORY))
-        memory.looked_at = now
         return True
 
     @property

@@ -8,7 +8,7 @@ import pytest
 from exchange.exchange import Exchange
 from exchange.inspector import Inspector
 from exchange.messages import commands as c
-from exchange.messages.events import PhaseChanged
+from exchange.messages.events import PhaseChanged, QueueMoved
 from exchange.messages.order_reports import Accepted, Cancelled, Expired, Filled
 from exchange.messages.settings import Instrument, Limits, Participant
 from exchange.messages.terms import Kind, Lifetime, Side, Terms
@@ -48,6 +48,11 @@ def in_steps(exchange, command, time):
     return steps
 
 
+def without_places(events):
+    """Places are told once a command, and here the clock's move is a command of its own."""
+    return [event for event in events if not isinstance(event, QueueMoved)]
+
+
 def count(events, kind):
     return sum(isinstance(event, kind) for event in events)
 
@@ -63,7 +68,7 @@ def test_steps_give_the_events_of_the_whole(seed):
             found += chain(*in_steps(stepping, command, time))
         else:
             found += stepping.apply(command, time)
-        assert found == events
+        assert without_places(found) == without_places(events)
 
 
 @pytest.mark.parametrize(

@@ -6,7 +6,7 @@ from pathlib import Path
 
 import pytest
 
-from exchange.messages import commands, events, recorded, settings, terms
+from exchange.messages import commands, day_events, events, recorded, settings, terms
 from exchange.messages import order_reports as reports
 from exchange.messages.commands import NewOrder, Refuse
 from exchange.messages.message import Record, fields_of
@@ -22,7 +22,7 @@ FORMAT = json.loads(Path(__file__).with_name("stored_format.json").read_text())
 ABSTRACT = {"Record", "Command", "Event", "BookEvent", "Report", "Recorded"}
 STORED = {
     name: kind
-    for module in (commands, events, recorded, reports, settings, terms)
+    for module in (commands, day_events, events, recorded, reports, settings, terms)
     for name, kind in vars(module).items()
     if getattr(kind, "__module__", "").startswith("exchange") and isinstance(kind, type)
     if not issubclass(kind, Exception) and name not in ABSTRACT
@@ -65,7 +65,7 @@ def test_every_record_is_stored_field_by_field_and_read_back():
         events.Crossed(1, 2, "XYZ", 3, 4, 5, events.CrossKind.OPENING),
         events.Displaced(1, "XYZ", 2),
     ]
-    for seed in range(16):
+    for seed in range(24):
         for _, command, caused in play(seed, 400):
             records += [command, *caused]
     for record in records:

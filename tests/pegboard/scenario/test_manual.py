@@ -30,6 +30,7 @@ def test_table_of_settings_gives_the_defaults_for_configs_and_scenarios():
         defaults |= zip(re.findall(r"`(\w+)`", keys), values.split(", "), strict=True)
     fees = {f"{key}_fee" for key in FeesTable.model_fields}
     assert {key.removesuffix("_seconds") for key in defaults} | fees == set(setup.RULES)
+    assert defaults.pop("crosses") == "as the rulebook has it"
     written = "\n".join(f"{key} = {text.strip('`')}" for key, text in defaults.items())
     assert RulesTable(**tomllib.loads(written)).rules() == Rules()
 

@@ -37,6 +37,11 @@ def trades_in(events, symbol):
             matches.setdefault(event.match_id or -event.exec_id, []).append(event)
     trades = []
     for fills in matches.values():
+        if fills[0].reason and fills[0].reason.code == "CROSSED":
+            trades += [
+                (name_of(f.order), "at the cross", f.last_quantity, f.last_price) for f in fills
+            ]
+            continue
         fills.sort(key=lambda fill: fill.order.side is not Side.BUY)
         names, first = [name_of(fill.order) for fill in fills], fills[0]
         if len(fills) == 1:
@@ -93,7 +98,7 @@ class Agreement:
         if not (fill.reason and fill.reason.code == "TAPE_FILL"):
             start = self.volumes[fill.order.symbol]
             self.volumes[fill.order.symbol] = end = start + fill.last_quantity
-            self.shares[fill.match_id] = set(range(start, end))
+            self.shares.setdefault(fill.match_id, set()).update(range(start, end))
 
     def check_totals(self):
         """An error in these lasts all day, and they are slow to add up."""
@@ -109,6 +114,13 @@ class Agreement:
     def check_book(self, symbol, listing):
         book, picture = self.view.book(symbol), Picture(listing)
         same("halt", book.trading is not Trading.OPEN, listing.stopped)
+        bands = book.bands and {1: book.bands.upper, -1: book.bands.lower}
+        same("bands", bands or {1: 0, -1: 0}, listing.bands)
+        same(
+            "collar",
+            book.collar and (book.collar.lower, book.collar.upper),
+            listing.collar if listing.takes_orders else None,
+        )
         same("slow sides", (book.slow_bid, book.slow_ask), (1 in listing.slow, -1 in listing.slow))
         same("restriction", book.short_sales_restricted, listing.restricted_days > 0)
         live = sorted((name_of(each.order), each.leaves) for each in self.view.orders(symbol))

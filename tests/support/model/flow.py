@@ -7,6 +7,7 @@ from random import Random
 
 from exchange.exchange import Exchange
 from exchange.messages import commands as c
+from exchange.messages.day_events import BreakerTripped
 from exchange.messages.events import (
     AuctionEnded,
     AuctionStarted,
@@ -26,11 +27,13 @@ FIRST_DAY = 15_531 * DAY  # 2012-07-10
 BOUNDARIES = [
     minutes * MINUTE for minutes in (480, 570, 585, 755, 780, 935, 960, 1020)
 ]  # 8:00, 9:30, 9:45, then 12:35 and 13:00 of an early close, 15:35, 16:00, 17:00
+CROSS_TIMES = [minutes * MINUTE for minutes in (565, 568, 950, 955, 1200)]
 FIRMS = sorted({each.firm for each in PARTICIPANTS})
 ACTIONS = {
     "order": 400, "quote": 220, "cancel": 50, "replace": 70, "sale": 40, "mass_cancel": 4,
     "clock": 10, "boundary": 4, "jump": 6, "halt": 3, "quoter": 6, "limits": 6, "kill": 1,
-    "clear_slow": 2, "bust": 4, "option": 150, "cross": 30, "new_rules": 1, "restart_day": 0.3,
+    "clear_slow": 2, "bust": 4, "option": 150, "cross": 30, "new_rules": 1,
+    "bands": 1.5, "breaker": 1, "restart_day": 0.3,
 }  # fmt: skip
 ALWAYS = ("order", "quote", "cancel", "replace", "clock")
 
@@ -60,7 +63,11 @@ class Flow:
         self.random = random = Random(seed)
         ids = counter(1)
         self.new_id = lambda: f"o{next(ids)}"
-        self.maker = OrderMaker(random, self.new_id)
+        self.rulebook = random.choice([
+            {}, {}, {}, {"crosses": True}, {"rulebook": 2026}, {"rulebook": 2026},
+            {"rulebook": 2026, "crosses": False},
+        ])  # fmt: skip
+        self.maker = OrderMaker(random, self.new_id, Rules(**self.rulebook))
         self.actions = {
             name: weight * random.choice([1, 1, 2])
             for name, weight in ACTIONS.items()
@@ -78,12 +85,15 @@ class Flow:
         self.disorder = random.choice([0.02, 0.02, 0.1, 0.1, 0.3, 0.3, 0.9])
         self.crowd = random.choice([6, 12, 24])  # more live orders than this bring on cancels
         self.time = FIRST_DAY + random.choice([9 * HOUR, 575 * MINUTE] + [10 * HOUR] * 4)
+        if self.rulebook and random.random() < 0.5:
+            self.time = FIRST_DAY + random.choice([564, 567, 569, 945, 949, 954, 959]) * MINUTE
         self.live = {}
         self.done = []
         self.matches = []
         self.auction = None
         self.stopped = set()
         self.killed = set()
+        self.ended = False
 
     def new_stock(self, symbol):
         random = self.random
@@ -113,7 +123,11 @@ class Flow:
                 numbers[f"{row}_limit"] = (tenths + 2) * tenth
         if random.random() < 0.15:
             numbers |= {"tier1_pause": PERCENT, "pause_window": 10 * SECOND}
-        return Rules(**numbers)
+        if random.random() < 0.6:
+            numbers |= dict.fromkeys(["tier1_band", "tier2_band", "low_price_band"], PERCENT // 3)
+            numbers |= {"limit_state_length": SECOND, "collar_step": PERCENT // 10}
+        lengths = {"breaker_length": 5 * SECOND, "depletion_length": SECOND // 5}
+        return Rules(**numbers, **lengths, **self.rulebook)
 
     def commands(self, count):
         yield self.time, c.SetRules(self.rules())
@@ -143,18 +157,22 @@ class Flow:
                 if event.trading is not Trading.OPEN:
                     self.stopped.add(event.symbol)
             elif isinstance(event, DayStarted):
-                self.matches, self.auction = [], None
+                self.matches, self.auction, self.ended = [], None, False
+            elif isinstance(event, BreakerTripped):
+                self.ended = event.level == 3
 
     def next_command(self):
         random = self.random
         if random.random() < 0.05:
             self.stock = random.choice(self.stocks)
         hour = self.time % DAY // HOUR
+        if self.ended and random.random() < 0.3:
+            return self.new_day()
         if (hour >= 16 and random.random() < 0.04) or (hour >= 17 and random.random() < 0.3):
             return self.new_day()
         if hour < 9 and random.random() < 0.04:
             return self.boundary()
-        if self.stopped and random.random() < 0.12:
+        if self.stopped and random.random() < (0.03 if self.rulebook else 0.12):
             return c.Resume(random.choice(sorted(self.stopped)))
         if self.killed and random.random() < 0.1:
             return c.KillSwitch(self.killed.pop(), False)
@@ -260,7 +278,8 @@ class Flow:
 
     def boundary(self):
         """To the next change of hours, or a moment on either side of it."""
-        later = [time for time in BOUNDARIES if time > self.time % DAY]
+        times = sorted(BOUNDARIES + CROSS_TIMES * bool(self.rulebook))
+        later = [time for time in times if time > self.time % DAY]
         if not later:
             return self.new_day()
         time = self.time // DAY * DAY + later[0] + self.random.choice([-SECOND, -1, 0, 0, 1])
@@ -280,6 +299,13 @@ class Flow:
 
     def halt(self):
         return c.Halt(self.random.choice([self.stock.symbol] * 2 + ["XYZC10"]))
+
+    def bands(self):
+        ends = [self.stock.away(sign * self.random.randint(1, 6)) for sign in (-1, 1)]
+        return c.SetBands(self.stock.symbol, *ends)
+
+    def breaker(self):
+        return c.TripBreaker(self.random.choice([1, 1, 2, 2, 3]))
 
     def quoter(self):
         firm = self.random.choice(["MMKA", "MMKB"])

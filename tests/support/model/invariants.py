@@ -85,7 +85,7 @@ class Invariants:
             check_reason(event.reason)
         if isinstance(event, r.Report) and event.order_id:
             self.follow_order(event)
-        if isinstance(event, (r.Filled, e.Executed, e.Printed)) and event.match_id:
+        if isinstance(event, (r.Filled, e.Executed, e.Printed, e.Crossed)) and event.match_id:
             matches.setdefault(event.match_id, []).append(event)
         if isinstance(event, e.BookEvent):
             self.note_reference(event.symbol)
@@ -196,6 +196,14 @@ class Invariants:
     def check_match(self, events):
         fills = [each for each in events if isinstance(each, r.Filled)]
         prints = [each for each in events if not isinstance(each, r.Filled)]
+        crossed = [each for each in prints if isinstance(each, e.Crossed)]
+        for cross in crossed:
+            for sign in (1, -1):
+                shares = sum(fill.last_quantity for fill in fills if sign_of(fill.order) == sign)
+                assert shares == cross.quantity, f"a cross does not conserve shares: {events}"
+            assert {fill.last_price for fill in fills} <= {cross.price}
+            assert not any(getattr(each, "printable", False) for each in prints)
+            return
         from_tape = fills[0].reason and fills[0].reason.code == "TAPE_FILL"
         assert from_tape or sorted(sign_of(fill.order) for fill in fills) == [-1, 1], events
         assert len({(fill.last_quantity, fill.last_price) for fill in fills}) == 1, events

@@ -19,7 +19,7 @@ PEGS = {
 }  # fmt: skip
 FOLLOWERS = PEGS - {Kind.PEGGING_QUOTE}  # what the reference leaves out
 STOPS = {Kind.STOP: Kind.MARKET, Kind.STOP_LIMIT: Kind.LIMIT}
-OPENS, REGULAR, NARROW, CLOSES = 8 * HOUR, 570 * MINUTE, 585 * MINUTE, 17 * HOUR
+REGULAR, NARROW = 570 * MINUTE, 585 * MINUTE
 
 stamp = count(1).__next__
 
@@ -56,6 +56,9 @@ class Order:
     elected: bool = False  # a stop whose price has printed
     grouped: bool = False  # a midpoint peg that moves with the others
     shown_at_bid: bool = False  # it was not above the bid when it was displayed
+    called: bool = False  # it waits for a cross, at no better than `cap`
+    cap: int = 0
+    banded: bool = False
     emptied: int = 0  # when its displayed size ran out
     held: bool = False  # since then, its reserve stands at a price that is not its own
     expires: int = 0
@@ -115,6 +118,7 @@ class Sold:
     regular: bool
     shares: set | None
     compared: bool = False
+    in_mean: bool = False
 
 
 def name_of(request):
@@ -130,13 +134,24 @@ class Clock:
         self.midnight = -DAY
         self.close = 16 * HOUR
         self.rules = None
+        self.breaker = 0
 
     def between(self, start, end):
         return start <= self.now - self.midnight < end
 
     @property
+    def opens(self):
+        return (4 if self.rules.rulebook == 2026 else 8) * HOUR
+
+    @property
+    def ends(self):
+        if self.breaker == 3:
+            return 0
+        return (20 if self.rules.rulebook == 2026 else 17) * HOUR
+
+    @property
     def regular(self):
-        return self.between(REGULAR, self.close)
+        return self.between(REGULAR, self.close) and self.breaker < 3
 
     @property
     def narrow(self):
@@ -146,7 +161,6 @@ class Clock:
 class Listing:
     def __init__(self, instrument, clock, underlying):
         self.instrument, self.clock, self.underlying = instrument, clock, underlying
-        self.lot = 1 if underlying else instrument.round_lot
         self.prior_close = instrument.prior_close
         self.sales = []  # today's, after the last of an earlier day
         self.volume = 0
@@ -169,6 +183,36 @@ class Listing:
         self.slow = {}  # sign: until
         self.paused_until = 0
         self.auction = None
+        self.bands, self.given = {1: 0, -1: 0}, None  # by the side that they hold back
+        self.reference = self.reference_since = self.collar_reference = 0
+        self.limit_state = self.collar = None
+        self.references = []  # of the coming cross
+        self.depleted = {}  # sign: until
+        for sold in self.sales:
+            sold.in_mean = False
+
+    @property
+    def lot(self):
+        if self.underlying:
+            return 1
+        if self.clock.rules.rulebook == 2012 or self.instrument.round_lot != 100:
+            return self.instrument.round_lot
+        over = [self.prior_close > dollars * DOLLAR for dollars in (250, 1000, 10_000)]
+        return [100, 40, 10, 1][sum(over)]
+
+    @property
+    def takes_orders(self):
+        """Although it has stopped."""
+        return self.stopped and self.clock.rules.has_crosses() and not self.underlying
+
+    def band(self, sign):
+        return self.passive(sign, self.bands[sign])
+
+    def quote(self, sign):
+        sizes = {}
+        for order in self.side(sign):
+            sizes[order.display] = sizes.get(order.display, 0) + order.shown
+        return best(sign, [price for price, size in sizes.items() if size >= self.lot])
 
     def next_date(self):
         self.prior_close = next((s.price for s in self.sales[::-1] if s.regular), self.prior_close)
@@ -200,6 +244,7 @@ class Listing:
         other = copy(self)
         other.orders = [copy(order) for order in self.orders]
         other.taken, other.slow = dict(self.taken), dict(self.slow)
+        other.depleted = dict(self.depleted)
         other.trades, other.unchecked, other.sales = [], [], list(self.sales)
         return other
 
@@ -279,6 +324,7 @@ class Picture:
     def __init__(self, listing):
         self.base = {sign: listing.national(sign, PEGS) for sign in (1, -1)}
         self.crossed = bool(self.base[-1]) and self.base[1] > self.base[-1]
+        self.bands = {sign: listing.band(sign) for sign in (1, -1)}
         self.refer_to({sign: listing.national(sign, FOLLOWERS) for sign in (1, -1)})
         self.nbb = listing.national(1) if listing.restricted_days else 0
         self.last_sale = listing.last_sale
@@ -288,3 +334,4 @@ class Picture:
         bid, ask = reference[1], reference[-1]
         if 0 < bid <= ask:
             self.midpoint = {1: floor(Fraction(bid + ask, 2)), -1: ceil(Fraction(bid + ask, 2))}
+            self.midpoint = {s: tightest(s, self.midpoint[s], self.bands[s]) for s in (1, -1)}

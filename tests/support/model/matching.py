@@ -23,13 +23,25 @@ def fill(listing, order, quantity, price, taking):
 def trade(listing, taker, resting, quantity, price):
     buyer, seller = (taker, resting) if taker.sign > 0 else (resting, taker)
     listing.trades.append((buyer.name, seller.name, quantity, price))
+    note_depletion(listing, resting, quantity)
     fill(listing, taker, quantity, price, True)
     fill(listing, resting, quantity, price, False)
     listing.volume += quantity
     record_sale(listing, price, set(range(listing.volume - quantity, listing.volume)))
 
 
+def note_depletion(listing, resting, quantity):
+    there = sum(
+        each.shown for each in listing.side(resting.sign) if each.display == resting.display
+    )
+    at_best = resting.shown and resting.display == listing.quote(resting.sign)
+    if at_best and there - min(quantity, resting.shown) < listing.lot:
+        listing.depleted[resting.sign] = listing.clock.now + listing.clock.rules.depletion_length
+
+
 def fill_elsewhere(listing, order, where, quantity, price):
+    if order.rank:
+        note_depletion(listing, order, quantity)
     listing.trades.append((order.name, f"at {where}", quantity, price))
     fill(listing, order, quantity, price, False)
 
@@ -46,6 +58,7 @@ def record_sale(listing, price, shares=None):
 def show(listing, order, kept=0):
     """The order takes its place, behind what other venues show there, if that is known."""
     order.shown, order.emptied = min(kept, order.leaves) or order.full_display, 0
+    order.banded = order.kind is Kind.LIMIT and order.rank == listing.band(order.sign)
     if not kept:
         order.shown_at_bid = order.display <= listing.away_best(1)
     size = listing.away_size(order.sign, order.rank)
@@ -156,7 +169,9 @@ class Taker:
         refill(self.listing, self.picture)
 
     def will_route(self):
-        return self.routes and reaches(self.sign, self.price, self.listing.untaken_best(-self.sign))
+        away, floor = self.listing.untaken_best(-self.sign), self.listing.band(-self.sign)
+        inside = not floor or reaches(self.sign, away, floor)
+        return self.routes and inside and reaches(self.sign, self.price, away)
 
     def past_point(self, price):
         return bool(self.point) and not reaches(self.sign, self.point, price)
@@ -235,6 +250,7 @@ class Taker:
         for resting in self.flexible_contras(price):
             quantity = min(order.leaves, resting.leaves, discretion_left(resting, order))
             enough = quantity >= max(1, min(self.least, order.leaves))
+            enough = enough and resting in self.flexible_contras(price)  # unless it is guarded now
             fits = enough and self.fits_mdo(resting, order, price)
             if self.live and fits and not self.prevented(resting):
                 resting.discretion_used += quantity
@@ -252,7 +268,8 @@ class Taker:
 
     def meet_at_midpoint(self):
         for resting in self.midpoint_partners():
-            if self.live and not self.prevented(resting):
+            still = self.live and resting in self.flexible_contras(self.picture.midpoint[self.sign])
+            if still and not self.prevented(resting):
                 quantity = min(self.order.leaves, resting.leaves)
                 trade(self.listing, self.order, resting, quantity, self.picture.midpoint[self.sign])
 

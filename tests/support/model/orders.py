@@ -5,7 +5,7 @@ from dataclasses import replace
 from exchange.messages.commands import Cross, NewOrder
 from exchange.messages.settings import Participant
 from exchange.messages.terms import PLAIN, Capacity, Kind, Lifetime, Routing, SelfTrade, Side, Terms
-from exchange.messages.units import CENT, DOLLAR, MAX_PRICE, MINUTE, PERCENT, SECOND
+from exchange.messages.units import CENT, DAY, DOLLAR, MAX_PRICE, MINUTE, PERCENT, SECOND
 
 PARTICIPANTS = [
     Participant("T1", "AAAA"),
@@ -61,7 +61,8 @@ class Walk:
 class OrderMaker:
     """Each seed leaves out some kinds and terms, so that the rest meet more often."""
 
-    def __init__(self, random, new_id):
+    def __init__(self, random, new_id, rules):
+        self.rules = rules
         self.random = random
         self.new_id = new_id
         self.kinds = {
@@ -91,6 +92,10 @@ class OrderMaker:
             terms["show"] = random.choice([100, 100, 200, 50])
         if kind is Kind.PRIMARY_PEG and not terms.get("hidden"):
             terms["offset"] = -sign * abs(terms["offset"])
+        if kind is Kind.MDO and self.rules.rulebook == 2026:
+            terms |= {"hidden": self.wants("hidden"), "depletion_protection": random.random() < 0.5}
+            steps = random.choice([0, -1, 2 * terms["hidden"]])
+            terms["offset"] = sign * steps * self.amount(walk, price)
         flexible = (Kind.LIMIT, Kind.PRIMARY_PEG, Kind.MARKET_PEG, Kind.PEGGING_QUOTE)
         if kind in flexible and self.wants("discretion"):
             terms["discretion"] = random.randint(1, 4) * self.amount(walk, price)
@@ -104,6 +109,16 @@ class OrderMaker:
         quantity = max(quantity, terms.get("show", 0), terms.get("discretion_size", 0))
         brokers = ["F1", "F2"] if kind is Kind.PEGGING_QUOTE else SESSIONS
         session = session or random.choice(MAKERS if kind is Kind.MAKER_PEG else brokers)
+        if (
+            kind in (Kind.LIMIT, Kind.MARKET)
+            and self.rules.has_crosses()
+            and random.random() < 0.25
+        ):
+            lifetime = Lifetime.ON_OPEN if time % DAY < 570 * MINUTE else Lifetime.ON_CLOSE
+            terms = Terms(imbalance_only=True) if price and random.random() < 0.2 else PLAIN
+            price = price and walk.away(random.randint(-4, 4))
+            order = (walk.symbol, side, quantity, price, kind, lifetime, terms)
+            return NewOrder(session, self.new_id(), *order)
         return self.finished(walk, time, session, side, quantity, price, kind, terms)
 
     def amount(self, walk, limit):

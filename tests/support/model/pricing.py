@@ -30,7 +30,11 @@ def in_range(order, place):
 
 
 def short_sale_price(listing, picture, order, price):
-    """A restricted short sale stays above the NBB, unless it is displayed there already."""
+    """A restricted short sale stays above the NBB, unless it is displayed there already.
+
+    Before that, any order stops at its band.
+    """
+    price = price and tightest(order.sign, price, listing.band(order.sign))
     if not listing.is_restricted(order) or not 0 < price <= picture.nbb:
         return price
     above = listing.behind(-1, picture.nbb)
@@ -42,6 +46,9 @@ def short_sale_price(listing, picture, order, price):
 def limit_place(listing, picture, order):
     sign = order.sign
     limit = short_sale_price(listing, picture, order, order.limit)
+    band = listing.band(sign)
+    if order.terms.cancel_on_lock and band and reaches(sign, order.limit, band + sign):
+        return CANCEL
     away = listing.away_best(-sign)
     if not reaches(sign, limit, away):
         return Place(limit, 0 if order.hidden else limit)
@@ -49,7 +56,8 @@ def limit_place(listing, picture, order):
     if order.hidden:
         return Place(lock) if lock else CANCEL
     round_lot = order.shown >= listing.lot
-    if order.display == away or (round_lot and reaches(sign, order.display, away)):
+    stays = order.display == away or (round_lot and reaches(sign, order.display, away))
+    if stays and not (band and reaches(sign, order.display, band + sign)):
         kept = tightest(sign, order.display, limit)
         return Place(kept, kept, kept=True)
     if listing.is_restricted(order):
@@ -68,7 +76,8 @@ def peg_price(listing, picture, order):
     pegged = max(0, base + order.terms.offset)
     if not base or (sign > 0 and not pegged):
         return 0
-    price = tightest(sign, pegged, order.limit, listing.away_best(-sign))
+    midpoint = picture.midpoint[sign] if order.kind is Kind.MDO else 0
+    price = tightest(sign, pegged, order.limit, listing.away_best(-sign), midpoint)
     return listing.passive(sign, price)
 
 
@@ -189,6 +198,7 @@ def add_e_quotes(listing, picture, places, movers):
 def foresee(listing, picture):
     """The reference counts an e-Quote that is stepping back where it is about to be."""
     quotes = [each for each in listing.orders if each.kind is Kind.PEGGING_QUOTE]
+    quotes = [each for each in quotes if not each.called]
     if quotes:
         others = {
             each: place_of(listing, picture, each)
@@ -255,7 +265,9 @@ def e_quote_place(listing, picture, order, places, obstacle):
 def reach_of(listing, picture, order, price):
     """The far end of the discretion of an order whose own price is `price`; zero if none."""
     sign, terms = order.sign, order.terms
-    if order.kind is Kind.MDO:
+    if terms.depletion_protection and listing.depleted.get(sign, 0) > listing.clock.now:
+        far = 0
+    elif order.kind is Kind.MDO:
         far = picture.midpoint[sign] and tightest(sign, picture.midpoint[sign], order.limit)
     elif not terms.discretion or 0 < terms.discretion_size <= order.discretion_used:
         far = 0
@@ -266,7 +278,9 @@ def reach_of(listing, picture, order, price):
     if not far:
         return 0
     if order.kind is not Kind.MDO:
-        far = listing.passive(sign, tightest(sign, far, listing.away_best(-sign)))
+        far = listing.passive(
+            sign, tightest(sign, far, listing.away_best(-sign), listing.band(sign))
+        )
     if listing.is_restricted(order) and far <= picture.nbb:
         far = listing.behind(-1, picture.nbb)
     return far if sign * far > sign * price else 0

@@ -7,6 +7,7 @@ from the sales themselves.
 from collections import Counter, defaultdict
 
 from exchange.messages import commands as c
+from exchange.messages import day_events as d
 from exchange.messages import events as e
 from exchange.messages import order_reports as r
 from exchange.messages.terms import Kind, Routing, SelfTrade, Side
@@ -20,6 +21,7 @@ class Regulation(Invariants):
         super().__init__(exchange)
         self.firms = {}
         self.date = None
+        self.bands = {}  # by symbol, as last published
         self.closes = {}
         self.sales = defaultdict(list)  # by symbol: today's (match id, price, in Regular hours)
         self.yesterday = set()  # the symbols that had fallen then
@@ -55,6 +57,8 @@ class Regulation(Invariants):
             self.sales[sale.symbol].append((0, sale.price, self.regular))
 
     def follow(self, event, matches):
+        if isinstance(event, e.DayStarted):
+            self.bands.clear()
         match event:
             case e.DayStarted() if event.time // DAY != self.date:
                 self.date, self.yesterday = event.time // DAY, self.fallen()
@@ -75,9 +79,28 @@ class Regulation(Invariants):
                 self.check_display(event)
             case e.Executed() | e.Printed():
                 self.prints[event.match_id].append((event, self.national_bid(event.symbol)))
+            case d.BandsChanged():
+                self.bands[event.symbol] = (event.lower, event.upper) if event.upper else None
+            case e.Crossed() if event.quantity:
+                regular = self.regular or event.cross is not e.CrossKind.REOPENING
+                self.sales[event.symbol].append((event.match_id, event.price, regular))
+            case r.Filled() if event.reason and event.reason.code == "CROSSED":
+                pass
+            case r.Filled() if not self.is_inside(event.order.symbol, event.last_price):
+                raise AssertionError(f"Limit Up-Limit Down, VI(A)(1): {event} is outside the bands")
             case r.Filled() if event.match_id:
                 self.check_shares(event, [*matches.get(event.match_id, [])])
         super().follow(event, matches)
+
+    def is_inside(self, symbol, price):
+        lower, upper = self.bands.get(symbol) or (price, price)
+        return lower <= price <= upper
+
+    def check_book(self, symbol):
+        super().check_book(symbol)
+        for sign, band in zip((-1, 1), self.bands.get(symbol) or (), strict=False):
+            for piece in self.screen.side(self.listed[symbol].locate, sign).values():
+                assert reaches(sign, band, piece.price), f"VI(A)(2): {piece} is past {band}"
 
     def national_bid(self, symbol):
         listed, sizes = self.listed[symbol], Counter()

@@ -4,6 +4,8 @@ from copy import copy
 
 from exchange.messages.commands import NewOrder
 from exchange.messages.terms import Kind, Lifetime, Side
+from exchange.messages.units import MINUTE
+from model import bands, crosses
 from model.listing import PEGS, STOPS, Order, Picture, reaches, share, stamp
 from model.matching import Taker, is_immediate, show
 from model.pricing import (
@@ -33,11 +35,17 @@ def enter(listing, picture, order):
     """The order is in the list, but not yet on the book."""
     if order.kind in STOPS:
         return
+    if listing.stopped or order.request.lifetime in (Lifetime.ON_OPEN, Lifetime.ON_CLOSE):
+        order.grouped = False
+        crosses.call(listing, order)
+        return
     alone = order.posts or order.minimum or listing.is_restricted(order)
     order.grouped = order.kind is Kind.MIDPOINT_PEG and not alone
     if order.kind in PEGS:
         place = first_place(listing, picture, order)
         price = 0 if blocked(listing, order, place) else place.rank
+        if place.cancel:
+            listing.remove(order)
     else:
         price = short_sale_price(listing, picture, order, order.limit)
     if price or order.kind is Kind.MARKET:
@@ -79,6 +87,11 @@ def check_sales(listing, picture):
             listing.restricted_days = 2
         if listing.stopped:
             continue
+        if rules.rulebook == 2026:
+            sold.in_mean = sold.regular
+            if sold.regular and not listing.reference:
+                listing.reference, listing.reference_since = price, clock.now
+            continue
         move = rules.tier1_pause
         if listing.instrument.tier == 2:
             cheap = listing.under_a_dollar(picture.reference[1] or price)
@@ -88,24 +101,36 @@ def check_sales(listing, picture):
         sold.compared = True
         moved = any(abs(price - old) >= old * share(move) for old in earlier)
         if moved and rules.trading_pauses and clock.narrow:
-            listing.paused_until = clock.now + rules.pause_length
-            stop_trading(listing)
+            pause(listing)
+
+
+def pause(listing):
+    clock = listing.clock
+    listing.paused_until, close = clock.now + clock.rules.pause_length, clock.midnight + clock.close
+    if clock.rules.has_crosses() and listing.paused_until > close - 10 * MINUTE:
+        listing.paused_until = close
+    stop_trading(listing)
 
 
 def stop_trading(listing):
     listing.stop_comparing()
+    listing.collar = None
     for order in listing.orders:
         order.elected = False
 
 
-def settle(listing):
-    steps = (reprice, quote, use_discretion, fire_stop)
-    while (listing.orders or listing.quoters) and not listing.stopped:
+def settle(listing, fires_stops=True):
+    steps = (reprice, quote, use_discretion, fire_stop)[: 4 if fires_stops else 3]
+    if listing.unchecked:
+        check_sales(listing, Picture(listing))
+    bands.move(listing)
+    while not listing.stopped:
         picture = Picture(listing)
         foresee(listing, picture)
-        if not any(step(listing, picture) for step in steps):
+        if not any(step(listing, picture) for step in steps) and not bands.watch_limit(listing):
             return
         check_sales(listing, picture)
+        bands.move(listing)
 
 
 def state_of(listing):
@@ -118,7 +143,7 @@ def reprice(listing, picture):
     orders = [
         each
         for each in listing.orders
-        if each.kind in PEGS or (each.kind is Kind.LIMIT and each.rank)
+        if (not each.called and each.kind in PEGS) or (each.kind is Kind.LIMIT and each.rank)
     ]
     e_quotes = [each for each in orders if each.kind is Kind.PEGGING_QUOTE]
     places = {each: place_of(listing, picture, each) for each in orders if each not in e_quotes}

@@ -24,7 +24,10 @@ def fill(listing, picture, order, offered, by_quote):
         size = 0 if order.shown_at_bid else order.shown
     elif order.display and not by_quote and reserve_price(listing, picture, order) != order.rank:
         size = order.shown
-    quantity = max(0, min(size, offered))
+    floor = listing.band(-order.sign)
+    quantity = (
+        max(0, min(size, offered)) if not floor or reaches(order.sign, order.rank, floor) else 0
+    )
     if quantity:
         fill_elsewhere(listing, order, "the tape", quantity, order.rank)
         refill(listing, picture)

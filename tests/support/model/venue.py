@@ -7,12 +7,10 @@ from exchange.messages import commands as c
 from exchange.messages.settings import Rules
 from exchange.messages.terms import Kind, Lifetime, Side
 from exchange.messages.units import DAY, MINUTE
-from model import auction, tape
+from model import auction, crosses, day, tape
 from model.access import Access
 from model.listing import (
-    CLOSES,
     NARROW,
-    OPENS,
     REGULAR,
     STOPS,
     Clock,
@@ -49,23 +47,29 @@ class Venue:
 
     def timers(self):
         clock = self.clock
-        hours = (OPENS, REGULAR, NARROW, clock.close - 25 * MINUTE, clock.close, CLOSES)
+        hours = (clock.opens, REGULAR, NARROW, clock.close - 25 * MINUTE, clock.close, clock.ends)
         times = [clock.midnight + each for each in hours]
         for listing in self.listings.values():
-            times += [listing.paused_until, *listing.slow.values()]
+            times += [listing.paused_until, *listing.slow.values(), *day.timers(listing)]
             times += [order.expires for order in listing.orders]
             times += [listing.auction.ends_at] if listing.auction else []
         return times
 
     def fire_timers(self):
         now = self.clock.now
-        self.cancel_all(lambda order: order.expires <= now)
+        for listing in self.listings.values():
+            day.hold_crosses(listing)
+        self.cancel_all(lambda order: order.terms.expires_at == now)
         for listing in self.listings.values():
             listing.slow = {sign: until for sign, until in listing.slow.items() if until > now}
-            if listing.paused_until <= now:
-                listing.paused_until = 0
+            day.meet_deadlines(listing)
             if listing.auction and listing.auction.ends_at <= now:
                 auction.end(listing)
+        at_close = now == self.clock.midnight + self.clock.close
+        fleeting = (Lifetime.IOC, Lifetime.FOK)  # they can be waiting in a halt
+        self.cancel_all(lambda o: o.expires <= now or (at_close and o.request.lifetime in fleeting))
+        for listing in self.listings.values():
+            day.enter_held(listing)
         self.settle()
 
     def settle(self):
@@ -98,7 +102,11 @@ class Venue:
                 return all(fresh) and not malformed and self.cross(command)
             case c.Cancel():
                 order = self.is_new(command) and self.find(command.session, command.original_id)
-                if order and order.kind not in IN_AUCTION:
+                if (
+                    order
+                    and order.kind not in IN_AUCTION
+                    and not crosses.is_committed(self.clock, order)
+                ):
                     self.cancel_all(lambda each: each is order)
                     return True
                 return False
@@ -136,7 +144,7 @@ class Venue:
                     if clock.now // DAY * DAY != clock.midnight:
                         each.next_date()
                 clock.midnight, clock.close = clock.now // DAY * DAY, command.close
-                self.used_ids = set()
+                self.used_ids, clock.breaker = set(), 0
             case c.SetRules():
                 if clock.rules.tape_fills is not command.rules.tape_fills:
                     for each in self.listings.values():
@@ -164,7 +172,19 @@ class Venue:
                 listing.halted, listing.paused_until = True, 0
                 stop_trading(listing)
             case c.Resume():
-                listing.halted, listing.paused_until = False, 0
+                day.resume(listing)
+            case c.SetBands(_, lower, upper):
+                listing.given = {1: upper, -1: lower}
+            case c.TripBreaker(level):
+                clock.breaker = level
+                for each in self.listings.values():
+                    if not (each.underlying or each.halted):
+                        each.paused_until = (
+                            clock.now + clock.rules.breaker_length + DAY * (level == 3)
+                        )
+                        stop_trading(each)
+                self.settle()
+                self.cancel_all(lambda order: level == 3)
             case c.ClearSlow():
                 listing.slow = {}
         for each in self.listings.values():
@@ -178,6 +198,7 @@ class Venue:
             lambda order: (
                 order.request.session == command.session
                 and order.kind is not Kind.QUOTER
+                and not crosses.is_committed(self.clock, order)
                 and symbol in ("", order.request.symbol)
                 and (side is None or (side is Side.BUY) == (order.sign > 0))
             )
@@ -204,8 +225,14 @@ class Venue:
         order.expires = clock.midnight + self.last_moment(listing, request)
         if request.lifetime is Lifetime.UNTIL:
             order.expires = min(order.expires, terms.expires_at)
-        hours = clock.regular if listing.underlying else clock.between(OPENS, CLOSES)
-        if not hours or listing.stopped or order.expires <= clock.now:
+        hours = clock.regular if listing.underlying else clock.between(clock.opens, clock.ends)
+        stopped = listing.stopped and not listing.takes_orders
+        if (
+            not hours
+            or stopped
+            or order.expires <= clock.now
+            or not crosses.is_in_time(clock, order)
+        ):
             return None
         if request.side is Side.SHORT and terms.needs_locate and not participant.market_maker:
             return None
@@ -213,9 +240,8 @@ class Venue:
             picture = Picture(listing)
             designated, _ = percentages(listing, picture.reference[order.sign] or listing.last_sale)
             own = None not in (terms.maker_offset, terms.reprice_at)
-            if (own and terms.maker_offset >= designated) or place_of(
-                listing, picture, order
-            ).cancel:
+            priceless = not listing.stopped and place_of(listing, picture, order).cancel
+            if (own and terms.maker_offset >= designated) or priceless:
                 return None
         prices = (listing.national(-order.sign), listing.national(order.sign), listing.last_sale)
         value = next(
@@ -227,12 +253,12 @@ class Venue:
     def last_moment(self, listing, request):
         clock = self.clock
         late = clock.now - clock.midnight >= clock.close
-        if listing.underlying:
+        if listing.underlying or request.lifetime in (Lifetime.ON_OPEN, Lifetime.ON_CLOSE):
             return clock.close
         if request.lifetime is Lifetime.DAY:
-            return CLOSES if request.kind is Kind.MAKER_PEG and late else clock.close
+            return clock.ends if request.kind is Kind.MAKER_PEG and late else clock.close
         immediate = request.lifetime in (Lifetime.IOC, Lifetime.FOK)
-        return clock.close if immediate and request.kind in STOPS else CLOSES
+        return clock.close if immediate and request.kind in STOPS else clock.ends
 
     def submit(self, request):
         order, listing = self.draft(request), self.listings[request.symbol]
@@ -262,6 +288,8 @@ class Venue:
         order = self.find(request.session, command.original_id)
         if order is None or order.kind is Kind.AGENCY or request.quantity < 1:
             return False
+        if crosses.is_committed(self.clock, order):
+            return False
         if request.quantity <= order.filled:
             listing.remove(order)
             return True
@@ -288,6 +316,7 @@ class Venue:
         picture, same_stop = Picture(listing), request.terms.stop_price == order.terms.stop_price
         order.lift()
         order.become(request)
+        order.called = False
         order.expires, order.value = draft.expires, draft.value
         if triggered and same_stop:
             order.kind = Kind.LIMIT

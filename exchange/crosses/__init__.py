@@ -1,0 +1,1 @@
+"""The opening, closing and reopening crosses, after Nasdaq's."""
