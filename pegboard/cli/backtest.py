@@ -26,7 +26,12 @@ from pegboard.process import logs
 @strategy_argument
 @out_option
 @click.option("--set", "settings", multiple=True, metavar="NAME=VALUE", help="Set a parameter.")
-@click.option("--seed", type=int, metavar="N", help="Of the demo's market, the crowd and jitter.")
+@click.option(
+    "--seed",
+    type=click.IntRange(0),
+    metavar="N",
+    help="Of the demo's market, the crowd and jitter.",
+)
 @click.option(
     "--data-dir",
     type=click.Path(path_type=Path),

@@ -73,7 +73,7 @@ class Activity:
     def __init__(self) -> None:
         self.orders: dict[str, int] = {}
         self.ordered: dict[str, int] = {}  # shares
-        self.rejected = 0
+        self.rejected: dict[str, int] = {}  # by reason code
         self.broken = 0
 
 
@@ -236,7 +236,9 @@ class Run:
 
     def _reject(self, report: Rejected) -> None:
         if self._wanted(report.order.session):
-            self.sessions[report.order.session].rejected += 1
+            counts = self.sessions[report.order.session].rejected
+            code = "" if report.reason is None else report.reason.code
+            counts[code] = counts.get(code, 0) + 1
 
     def _fill(self, report: Filled) -> None:
         session, symbol = report.order.session, report.order.symbol

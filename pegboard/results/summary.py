@@ -45,9 +45,14 @@ def summarize(run: Run) -> Figures:
     }
 
 
+def rejected_in_words(summary: Figures) -> str:
+    codes = ", ".join(f"{code} {count:,}" for code, count in summary["rejections"].items())
+    return f"{summary['rejected']:,} ({codes})" if codes else "0"
+
+
 def headline(summary: Figures) -> str:
     counts = ", ".join(f"{name} {summary[name]:,}" for name in ("orders", "fills", "shares"))
-    rejected = f", rejected {summary['rejected']:,}" if summary["rejected"] else ""
+    rejected = f", rejected {rejected_in_words(summary)}" if summary["rejected"] else ""
     return f"{counts}{rejected}, fees {summary['fees']}, P&L {summary['pnl']}"
 
 
@@ -81,12 +86,14 @@ def _account(run: Run, names: list[str], fills: list[Fill]) -> Figures:
     quantities: Counter[str] = Counter()
     for symbol, position in held:
         quantities[symbol] += position.quantity
+    rejections = sum((Counter(each.rejected) for each in activities), Counter[str]())
     orders = sum(sum(each.orders.values()) for each in activities)
     return {
         **_ordered(orders, sum(sum(each.ordered.values()) for each in activities), fills),
         **_money([position for _, position in held]),
         "positions": dict(sorted(quantities.items())),
-        "rejected": sum(each.rejected for each in activities),
+        "rejected": rejections.total(),
+        "rejections": dict(sorted(rejections.items())),
         "broken": sum(each.broken for each in activities),
     }
 

@@ -11,7 +11,7 @@ import structlog
 from exchange.exchange import Exchange
 from exchange.inspector import Inspector
 from exchange.messages.commands import Command
-from exchange.messages.eastern import from_utc, parse_time, to_date
+from exchange.messages.eastern import format_time, from_utc, parse_time, to_date
 from exchange.messages.units import DAY, HOUR, NEVER
 from exchange.messages.view import MarketView
 from pegboard.config.load import ConfigError
@@ -69,7 +69,10 @@ def prepare(config: Config, storage: Storage) -> Start:
         raise contradicted(storage, error) from None
     time = recovered.clock if recovered else _first_time(config, tape)
     clock = Clock(config.clock_mode, time, config.clock.speed)
-    return Start(exchange, clock, recovered, setup, tape, notes, _end(config, time))
+    end = _end(config, time)
+    if end < time and not recovered:
+        raise ConfigError(f"--end {format_time(end)} is before the start, at {format_time(time)}")
+    return Start(exchange, clock, recovered, setup, tape, notes, end)
 
 
 def contradicted(storage: Storage, cause: Exception) -> ConfigError:

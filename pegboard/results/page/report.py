@@ -27,7 +27,7 @@ from pegboard.results.page.frame import (
 )
 from pegboard.results.page.plots import Points, bar_plot, bars, dots, steps, time_plot
 from pegboard.results.run import Run
-from pegboard.results.summary import Figures
+from pegboard.results.summary import Figures, rejected_in_words
 
 _MOST_SYMBOLS = 8
 _MOST_DOTS = 2_000
@@ -48,7 +48,7 @@ def report_page(run: Run, summary: Figures, title: str = "") -> bytes:
         "Shares": f"{summary['shares']:,}",
         "Fill rate": _percent(summary["fill_rate"]),
     }
-    counts = f"Rejected orders: {summary['rejected']:,}. Broken fills: {summary['broken']:,}."
+    counts = f"Rejected orders: {rejected_in_words(summary)}. Broken fills: {summary['broken']:,}."
     return page(
         title or "Trading report",
         " · ".join(filter(None, (when, names, "times are US Eastern", f"Pegboard {__version__}"))),

@@ -115,7 +115,9 @@ def test_a_replace_builds_on_the_one_before_and_a_bad_tag_is_a_rejection(tape):
             self.replace(self.order, price="9.91")
             self.odd = self.submit("buy", 100, "XYZ", "9.90", tags={4321: "x"})
 
-    backtest(changer := Changer(), tape=tape)
+            self.submit("buy", 100, "XYZ", "9.901")
+
+    assert backtest(changer := Changer(), tape=tape).summary["rejections"] == {"OFF_TICK": 1}
     assert (changer.order.quantity, changer.order.working_price, changer.order.status) == (
         200, None, "new",
     )  # fmt: skip
@@ -159,6 +161,7 @@ def test_an_exception_has_its_own_traceback_and_the_venues_time(tape, tmp_path):
         ("class A(Strategy): step_ms = 0.5", [], "step_ms must be a whole number"),
         ("class A(Strategy):\n async def on_step(self): pass", [], "must be a plain function"),
         ("class A(Strategy): pass", ["--start=10:00"], "--start needs --tape or --history"),
+        ("class A(Strategy): pass", ["--end=09:00"], "is before the start"),
         ("class A(Strategy): pass", ["--tape=none.csv"], "none.csv"),
     ],
 )

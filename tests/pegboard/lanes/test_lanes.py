@@ -8,6 +8,7 @@ from structlog.testing import capture_logs
 
 from exchange.messages.commands import Quote
 from fix_wire import Peer, assert_messages
+from http_venue import open_api
 from open_venue import at
 from pegboard.config.load import ConfigError, make_config
 from pegboard.explain.story import story_by_client_id
@@ -266,3 +267,20 @@ def test_the_nbbo_comes_as_increments_too(start):
 def test_lockstep_cannot_hold_the_wall_clock():
     with pytest.raises(ConfigError, match="wall"):
         make_config({"clock": {"mode": "wall"}, "sessions": [{"comp_id": "A", "lockstep": True}]})
+
+
+async def test_the_status_says_whom_it_waits_for_and_a_plain_client_trades_in_lockstep():
+    async with open_api() as api:
+        await api.post("/api/sessions", comp_id="ALGO", lockstep=True)
+        assert (await api.get("/api/venue"))["waiting_for"] == ["ALGO"]
+        async with api.fix("ALGO") as client:
+            assert (await client.submit("buy", 100, "XYZ", "9.95")).status == "new"
+        assert (await api.get("/api/venue"))["waiting_for"] == []
+
+
+async def test_a_tape_that_waits_for_an_order_lets_one_with_latency_arrive(tmp_path):
+    (tmp_path / "tape.jsonl").write_text("\n".join(map(json.dumps, TAPE)))
+    tape = {"files": [tmp_path / "tape.jsonl"], "speed": "max", "wait_for": "ONE"}
+    sessions = [{"comp_id": "ONE", "latency": {"inbound_us": 100}}]
+    async with open_api(tape=tape, sessions=sessions) as api, api.fix() as client:
+        assert (await client.submit("buy", 100, "XYZ", "9.95")).reports[0].kind == "accepted"
