@@ -16,12 +16,14 @@ if TYPE_CHECKING:
     from pegboard_client._fix.terms import Terms
     from pegboard_client._market import MarketTrade, Nbbo
     from pegboard_client._strategy.strategy import Strategy
+    from pegboard_client._testing.certification import Certification
     from pegboard_client._testing.venue import PrivateVenue
 
 __all__ = [
     "AuctionNotice",
     "Book",
     "Books",
+    "Certification",
     "ClientError",
     "FixClient",
     "ItchMessage",
@@ -43,6 +45,7 @@ _MODULES = {
     "AuctionNotice": "_fix.reports",
     "Book": "_feed.books",
     "Books": "_feed.books",
+    "Certification": "_testing.certification",
     "ClientError": "_errors",
     "FixClient": "_fix.client",
     "ItchMessage": "_feed.itch",

@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 import pytest
 
 if TYPE_CHECKING:
+    from pegboard_client._testing.certification import Certification
     from pegboard_client._testing.venue import PrivateVenue
 
 
@@ -33,3 +34,18 @@ def pegboard(
         venue = PrivateVenue(process.addresses, process.token, process.data_dir)
         with shown_on_failure(request.config, venue, process):
             yield venue
+
+
+@pytest.fixture
+def pegboard_certify(
+    pegboard_config: str | Path, tmp_path_factory: pytest.TempPathFactory
+) -> Iterator[Callable[..., Certification]]:
+    """Starts `pegboard certify` on free ports. Connect your client, and call the result's wait."""
+    from contextlib import ExitStack
+
+    from pegboard_client._testing.certification import certifying
+
+    with ExitStack() as stack:
+        yield lambda *arguments, **options: stack.enter_context(
+            certifying(pegboard_config, tmp_path_factory.mktemp("certify"), *arguments, **options)
+        )

@@ -16,6 +16,7 @@ SUBCOMMANDS = {
     "watch": "Subscribe to the feed and show a live book.",
     "tape": "Play tick files into a running venue.",
     "nbbo": "Print the consolidated quote of tick files as CSV.",
+    "certify": "Put a client through scripted cases, and judge it.",
     "scenario": "Run scenario files, with no server.",
     "explain": "Tell one order's story.",
     "backtest": "Run a strategy against a history, a tape or the demo's market.",

@@ -71,7 +71,7 @@ def command(
     playing |= _given({"exit_at_end": exit_at_end})
     flags = {
         "venue": _given({"data_dir": data_dir and data_dir.absolute()}),
-        "listen": dict(map(_named_address, listen)),
+        "listen": dict(map(named_address, listen)),
         "rules": _given({"tape_fills": tape_fills, "rulebook": rulebook}),
         "tape": reading | playing,
     }
@@ -92,7 +92,7 @@ def _given(values: Data) -> Data:
     return {key: value for key, value in values.items() if value}
 
 
-def _named_address(text: str) -> tuple[str, str]:
+def named_address(text: str) -> tuple[str, str]:
     name, equals, address = text.partition("=")
     if not equals:
         raise Failure(f"--listen takes NAME=HOST:PORT, as in fix=127.0.0.1:9878, not {text!r}")

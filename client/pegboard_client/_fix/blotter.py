@@ -12,6 +12,7 @@ from pegboard_client._fix.reports import AuctionNotice, Report, read_notice, rea
 from pegboard_client._fix.session import Message
 
 _NOTICES_KEPT = 1000
+_EXEC_IDS_KEPT = 10_000
 
 
 @dataclass
@@ -31,6 +32,7 @@ class Blotter:
         self.orders: WeakValueDictionary[str, Order] = WeakValueDictionary()
         self._awaited: dict[str, Request] = {}
         self._on_report = on_report
+        self._exec_ids: deque[str] = deque(maxlen=_EXEC_IDS_KEPT)
 
     def expect(self, number: int, request: Request) -> None:
         self.requests[number] = request
@@ -45,7 +47,10 @@ class Blotter:
 
     def receive(self, message: Message) -> None:
         match message[35]:
+            case "8" if message.get(97) == "Y" and message.get(17) in self._exec_ids:
+                pass  # sent again under a new number
             case "8":
+                self._exec_ids.append(message.get(17, ""))
                 self._report(read_report(message))
             case "9":
                 self._report(read_report(message, "cancel_rejected"))

@@ -10,7 +10,7 @@ from ssl import SSLContext
 from time import monotonic
 from typing import Any, Literal, Self, Unpack
 
-from pegboard_client._errors import ClientError
+from pegboard_client._errors import ClientError, LoggedOut
 from pegboard_client._fix import requests
 from pegboard_client._fix.blotter import Blotter, Request
 from pegboard_client._fix.connection import Connection
@@ -32,6 +32,8 @@ from pegboard_client._fix.terms import (
 )
 from pegboard_client._network import Address, Changes, split_address, unreachable
 
+_RETRY_SECONDS = 0.5
+
 
 class FixClient:
     """One FIX session. Each request returns once all the reports that it caused at once are in.
@@ -51,6 +53,7 @@ class FixClient:
         timeout: float = 10.0,
         tls: SSLContext | None = None,
         on_report: Callable[[Report], object] | None = None,
+        reconnect: bool = False,
     ) -> None:
         if version not in ("4.2", "4.4") or heartbeat < 1:
             raise ValueError('version must be "4.2" or "4.4", and heartbeat at least 1')
@@ -64,6 +67,8 @@ class FixClient:
         self._changes.fail(ClientError("the client is not connected"))
         self._connection = Connection(self._session, self._changes)
         self._has_numbers = False
+        self._reconnects = reconnect
+        self._keeper: asyncio.Task[None] | None = None
         # Random, since the venue refuses an id that an earlier run used that day.
         self._id_prefix = secrets.token_hex(5)
         self._ids = 0
@@ -77,42 +82,83 @@ class FixClient:
 
     async def connect(self, *, reset: bool | None = None) -> None:
         """Log on. The first time resets the sequence numbers; later, missed reports are resent."""
-        if self._connection.open:
+        if self._connection.open or (self._keeper is not None and not self._keeper.done()):
             raise ClientError("the client is connected already")
-        session = self._session
-        session.log_on(
-            self._password, not self._has_numbers if reset is None else reset, monotonic()
-        )
         self._changes = Changes()
-        self._connection = Connection(session, self._changes)
+        try:
+            ending = await self._log_on(not self._has_numbers if reset is None else reset)
+        except ClientError as failure:
+            self._changes.fail(failure)
+            raise
+        self._has_numbers = True
+        if self._reconnects:
+            self._keeper = asyncio.create_task(self._keep_connected(ending))
+        await self.sync()
+
+    async def _log_on(self, reset: bool) -> list[Exception]:
+        """Returns a list that gets the reason when this connection ends."""
+        session, changes, logons = self._session, self._changes, self._session.logons
+        ending: list[Exception] = []
+
+        def end(reason: Exception) -> None:
+            ending.append(reason)
+            # Any other error is from the user's own callback, and no new connection mends that.
+            if not (self._reconnects and isinstance(reason, ClientError)):
+                changes.fail(reason)
+            changes.notify()
+
+        connection = self._connection = Connection(session, changes, end)
+
+        def begin() -> Connection:
+            session.log_on(self._password, reset, monotonic())
+            return connection
+
         try:
             async with asyncio.timeout(self._timeout):
-                await asyncio.get_running_loop().create_connection(
-                    lambda: self._connection, *self._address, ssl=self._tls
-                )
-                await self._changes.until(lambda: session.logged_on, None)
+                loop = asyncio.get_running_loop()
+                await loop.create_connection(begin, *self._address, ssl=self._tls)
+                await changes.until(lambda: session.logons > logons or ending, None)
+            if session.logons == logons:
+                raise ending[0]
         except OSError as error:
             failure = error if isinstance(error, ClientError) else unreachable(self._address, error)
-            self._changes.fail(failure)
-            self._connection.close(failure)
+            connection.close(failure)
             raise failure from None
-        self._has_numbers = True
-        await self.sync()
+        return ending
+
+    async def _keep_connected(self, ending: list[Exception]) -> None:
+        try:
+            while self._changes.failure is None:
+                await self.until(ending.__len__)
+                await asyncio.sleep(_RETRY_SECONDS)
+                try:
+                    if self._changes.failure is None:
+                        ending = await self._log_on(reset=False)
+                except LoggedOut:  # the venue has said why not, and would say so again
+                    raise
+                except ClientError:
+                    pass
+        except Exception as error:
+            self._changes.fail(error)
 
     async def close(self) -> None:
         """Log out. Resting orders stay, unless the session cancels on disconnect."""
+        if self._keeper is not None:
+            self._keeper.cancel()
         try:
             if self._session.logged_on:
                 self._session.log_out()
                 self._connection.flush()
                 with suppress(ClientError, TimeoutError):
-                    await self.until(lambda: False, min(self._timeout, 2))
+                    await self.until(lambda: not self._connection.open, min(self._timeout, 2))
         finally:
-            self._connection.close(ClientError("the client has logged out"))
+            closed = ClientError("the client has logged out")
+            self._connection.close(closed)
+            self._changes.fail(closed)
 
     async def sync(self) -> None:
         """Wait for every report that the venue has made so far."""
-        self._check_connected()
+        await self._be_connected()
         test_id = self._session.send_test()
         self._connection.flush()
         await self.until(lambda: test_id not in self._session.unanswered_tests, self._timeout)
@@ -214,7 +260,7 @@ class FixClient:
         )  # fmt: skip
 
     async def _ask(self, message_type: str, fields: Fields, request: Request) -> Report:
-        self._check_connected()
+        await self._be_connected()
         sequence = self._session.send(message_type, fields)
         self._blotter.expect(sequence, request)
         try:
@@ -224,7 +270,9 @@ class FixClient:
             self._blotter.forget(sequence)
         return request.answers[0]
 
-    def _check_connected(self) -> None:
+    async def _be_connected(self) -> None:
+        if self._keeper is not None and not self._session.logged_on:
+            await self.until(lambda: self._session.logged_on, self._timeout)
         if not self._session.logged_on:
             raise self._changes.failure or ClientError("the client has not logged on yet")
 

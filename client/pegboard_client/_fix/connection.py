@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import asyncio
+from collections.abc import Callable
 from time import monotonic
 from typing import cast
 
@@ -14,8 +15,11 @@ _TIMER_SECONDS = 0.1
 
 
 class Connection(asyncio.Protocol):
-    def __init__(self, session: Session, changes: Changes) -> None:
+    def __init__(
+        self, session: Session, changes: Changes, on_end: Callable[[Exception], None] | None = None
+    ) -> None:
         self.open = False
+        self._on_end = on_end or changes.fail
         self._session = session
         self._changes = changes
 
@@ -59,7 +63,7 @@ class Connection(asyncio.Protocol):
     def _stop(self, reason: Exception) -> None:
         self.open = self._session.logged_on = False
         self._timer.cancel()
-        self._changes.fail(reason)
+        self._on_end(reason)
 
     def _check_time(self) -> None:
         self._timer = asyncio.get_running_loop().call_later(_TIMER_SECONDS, self._check_time)

@@ -30,6 +30,7 @@ class Session:
     ) -> None:  # fmt: skip
         self.version = version
         self.logged_on = False
+        self.logons = 0
         self.next_in = 1
         self.next_out = 1
         self.unanswered_tests: set[str] = set()
@@ -41,7 +42,7 @@ class Session:
         self._deliver = deliver
         self._sent: dict[int, tuple[str, Fields, str]] = {}
         self._held: dict[int, Message | None] = {}
-        self._asked_to = 0
+        self._asked_from = self._asked_to = 0
         self._tests = 0
         self._unread = b""
         self._unsent: list[bytes] = []
@@ -51,12 +52,12 @@ class Session:
     def log_on(self, password: str | None, reset: bool, now: float) -> None:
         self.logged_on = self._logging_out = False
         self._unread, self._unsent, self._held, self._asked_to = b"", [], {}, 0
-        self.unanswered_tests.clear()
         self._heard_at = now
         fields = [(98, "0"), (108, str(self._heartbeat))]
         if reset:
             self.next_in = self.next_out = 1
             self._sent.clear()
+            self.unanswered_tests.clear()
             fields.append((141, "Y"))
         if password and self.version == "4.2":
             fields += [(95, str(len(password.encode()))), (96, password)]
@@ -137,6 +138,8 @@ class Session:
             self.next_in = max(self.next_in, int(message[36]))
         elif number < self.next_in:
             if message.get(43) != "Y":
+                low = f"MsgSeqNum too low, expecting {self.next_in} but received {number}"
+                self.send("5", [(58, low)])
                 raise ClientError(f"the venue sent message {number} when {self.next_in} was due")
         elif kind in ("A", "2"):
             # These two cannot wait for a gap to close: the other side may be waiting for them.
@@ -144,6 +147,8 @@ class Session:
             self._held[number] = None
         elif len(self._held) < _KEPT or number == self.next_in:
             self._held[number] = message
+            if message.get(43) == "Y" and self._asked_from < self.next_in < number:
+                self._asked_to = 0  # a part of the resend itself was lost
         self._work_through_held()
 
     def _work_through_held(self) -> None:
@@ -151,7 +156,7 @@ class Session:
             number = self.next_in if self.next_in in self._held else min(self._held)
             if number > self.next_in:
                 if self.next_in > self._asked_to:
-                    self._asked_to = number - 1
+                    self._asked_from, self._asked_to = self.next_in, number - 1
                     self.send("2", [(7, str(self.next_in)), (16, str(self._asked_to))])
                 return
             self.next_in = max(self.next_in, number + 1)
@@ -166,6 +171,8 @@ class Session:
         match message[35]:
             case "A":
                 self.logged_on = True
+                self.logons += 1
+                self._repeat_tests()
             case "0":
                 self.unanswered_tests.discard(message.get(112, ""))
             case "1":
@@ -192,7 +199,7 @@ class Session:
         self._repeat_tests()
 
     def _repeat_tests(self) -> None:
-        """A gap fill, either way, may have stood in for a TestRequest or for its answer."""
+        """A gap fill or a lost connection may have cost a TestRequest, or its answer."""
         for test_id in self.unanswered_tests:
             self.send("1", [(112, test_id)])
 

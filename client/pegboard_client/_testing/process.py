@@ -43,12 +43,24 @@ class Process:
 
 @contextmanager
 def running(config: str | Path, folder: Path) -> Iterator[Process]:
+    log, data_dir = folder / "log", folder / "data"
+    with launched(["serve", "--data-dir", str(data_dir)], config, folder) as (child, bound, tables):
+        yield Process(bound, tables.get("http", {}).get("token", ""), data_dir, log)
+        if child.poll():
+            _fail(f"the venue ended during the test, with status {child.returncode}:\n{_tail(log)}")
+
+
+@contextmanager
+def launched(
+    arguments: list[str], config: str | Path, folder: Path
+) -> Iterator[tuple[subprocess.Popen[bytes], dict[str, tuple[str, int]], dict[str, Any]]]:
+    """A command that starts a venue, once it is ready: with its addresses and config tables."""
     path = _config_file(config, folder)
     tables = _tables(path)
-    ready, log, data_dir = folder / "ready.json", folder / "log", folder / "data"
+    ready, log = folder / "ready.json", folder / "log"
     ports = (*_PORTS, "rerequest") if "mold" in tables.get("feed", ()) else _PORTS
-    command = [_executable(), "serve", "--config", str(path), "--ready-file", str(ready)]
-    command += ["--data-dir", str(data_dir), *(f"--listen={name}=127.0.0.1:0" for name in ports)]
+    command = [_executable(), *arguments, "--config", str(path), "--ready-file", str(ready)]
+    command += [f"--listen={name}=127.0.0.1:0" for name in ports]
     with _started(command, log) as child:
         deadline = time.monotonic() + _START_SECONDS
         while not ready.exists():
@@ -56,9 +68,7 @@ def running(config: str | Path, folder: Path) -> Iterator[Process]:
                 _fail(f"the venue did not start:\n{_tail(log)}")
             time.sleep(_POLL_SECONDS)
         bound = {name: split_address(text) for name, text in json.loads(ready.read_text()).items()}
-        yield Process(bound, tables.get("http", {}).get("token", ""), data_dir, log)
-        if child.poll():
-            _fail(f"the venue ended during the test, with status {child.returncode}:\n{_tail(log)}")
+        yield child, bound, tables
 
 
 def _executable() -> str:

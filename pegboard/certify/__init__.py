@@ -1,0 +1,1 @@
+"""Puts a client through scripted cases, and judges it from the wire."""

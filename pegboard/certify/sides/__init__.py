@@ -1,0 +1,1 @@
+"""The parts that the venue plays in a case, and what it notes of the client."""
