@@ -31,6 +31,7 @@ class Exam:
         self.fix.on_line = self.conduct.hear
         self.miscounted: Counter[str] = Counter()  # what earlier cases found, by symbol
         self.refusing = 0  # the id of an order that cannot be cancelled or replaced for now
+        self.can_resend = True  # until a case shows otherwise
         self.has_run_dry = False  # a wait for orders has timed out, so none follows
         # Of the case that is being played:
         self.by_name = False

@@ -111,7 +111,7 @@ class Examiner:
                 del self._untreated[outcome.case.name]
                 self._treating = None
                 self._blame_treatments()
-            await exam.fix.observe(lambda: not exam.fix.is_up(), exam.patience.afterwards)
+            await exam.fix.linger()
         except NotExercised as reason:
             for outcome in self._untreated.values():
                 why = f"it needs {_need(outcome).words}; {reason}"

@@ -9,7 +9,7 @@ from pydantic import ValidationError
 from pegboard.certify.exam import Case
 from pegboard.config.demo import Data, demo_data
 from pegboard.config.load import ConfigError, load_config, make_config
-from pegboard.config.market import InstrumentTable, LatencyTable, SessionFaultsTable, SessionTable
+from pegboard.config.market import LatencyTable, SessionFaultsTable, SessionTable
 from pegboard.config.tables import ClockTable, Config, ListenTable, ResidentsTable, TapeTable
 
 _REREQUEST = "127.0.0.1:9884"
@@ -43,7 +43,6 @@ def config_for(path: Path | None, listen: Data, comp_id: str, cases: list[Case])
         "tape": TapeTable(),
         "residents": ResidentsTable(),
         "quoters": (),
-        "instruments": given.instruments or (InstrumentTable(symbol="ACME"),),
         "sessions": tuple(
             each.model_copy(update=plain | {"faults": SessionFaultsTable()})
             for each in sessions.values()

@@ -10,7 +10,8 @@ from time import monotonic, time_ns
 
 from gateway.codec.message import Fields, whole_number
 
-MOST_LINES = 200_000
+_MOST_LINES = 200_000
+_MOST_BYTES = 64 << 20
 _POLL_SECONDS = 0.02  # a connection can end without a line
 
 
@@ -64,16 +65,18 @@ class Line:
 class Wire:
     def __init__(self) -> None:
         self.lines: list[Line] = []
+        self._bytes = 0
         self._news = asyncio.Event()
 
     @property
     def is_full(self) -> bool:
-        return len(self.lines) >= MOST_LINES
+        return len(self.lines) >= _MOST_LINES or self._bytes >= _MOST_BYTES
 
     def add(self, line: Line) -> Line:
         line.index = len(self.lines)
         if not self.is_full:
             self.lines.append(line)
+            self._bytes += len(line.raw)
             self._news.set()
         return line
 

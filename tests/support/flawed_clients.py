@@ -211,12 +211,12 @@ class Trader(Engine):
             self.request("F")
 
     def count(self, report, what):
-        flaw = self.flaw
+        flaw, symbol = self.flaw, ".".join(report[tag] for tag in (55, 65) if tag in report)
         if what == "F" and not (self.asked and flaw == "drops-fills-in-flight"):
             sign = 1 if report[54] == "1" else -1
-            self.positions[report[55]] += sign * int(report[14 if flaw == "adds-totals" else 32])
+            self.positions[symbol] += sign * int(report[14 if flaw == "adds-totals" else 32])
         elif what == "H" and flaw != "ignores-busts":
-            self.positions[report[55]] -= int(report[32]) * (1 if report[54] == "1" else -1)
+            self.positions[symbol] -= int(report[32]) * (1 if report[54] == "1" else -1)
 
 
 async def soup_login(address, session, number):

@@ -55,7 +55,7 @@ async def resumes_feed(exam: Exam) -> str:
         lambda: old.next == exam.venue.feed.status().next_sequence, exam.patience.answer
     )
     start = len(feed.logins)
-    feed.say("Closes the connection, and publishes two more messages")
+    feed.say("Closes the connection, and publishes more")
     exam.venue.feed.drop_subscribers()
     exam.counterparty.stir()
     login = await _comes_back(exam, start, _is_itch)

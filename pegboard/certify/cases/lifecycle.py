@@ -166,7 +166,7 @@ async def valid_messages(exam: Exam) -> str:
         await fix.ready()
     version = BY_BEGIN_STRING[fix.logons[0][0][8]]
     strict, tolerant = Validator(version, False), Validator(version, True)
-    lines = [line for line in fix.wire.lines if line.raw and line not in fix.refusals]
+    lines = [line for line in fix.wire.lines if line.raw and not line.note.startswith("refused")]
     own_tags: set[int] = set()
     for line in lines:
         if not line.incoming:

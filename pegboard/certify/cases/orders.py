@@ -12,7 +12,7 @@ from gateway.codec.message import quoted
 from pegboard.certify.cases.sources import SESSION_TESTS, STATE_CHANGES
 from pegboard.certify.exam import Exam, Group, Need
 from pegboard.certify.sides.conduct import Offence
-from pegboard.certify.sides.counterparty import sent
+from pegboard.certify.sides.counterparty import sent, symbol_in
 from pegboard.certify.verdicts import Failed, NotExercised
 from pegboard.certify.wire import Line
 
@@ -49,44 +49,47 @@ def _refuse(exam: Exam) -> None:
 
 def _halt(exam: Exam) -> None:
     try:
-        exam.venue.sequencer.submit(Halt(exam.request[55]))
+        exam.venue.sequencer.submit(Halt(symbol_in(exam.request)))
     except BadCommand as error:
         raise NotExercised(str(error)) from None
 
 
 async def _watch(exam: Exam, treatment: str) -> str:
     """Gives the client time to go wrong. Its conduct is judged as it comes."""
-    await exam.fix.carries_on(treatment)
-    await asyncio.sleep(exam.patience.watch)
-    if exam.fix.is_up():
-        await exam.fix.is_answering()
-    elif not exam.fix.session.logged_out:  # a client that is done may leave
-        await exam.fix.carries_on(treatment)
+    fix = exam.fix
+    try:
+        await fix.carries_on(treatment)
+        await asyncio.sleep(exam.patience.watch)
+        await fix.carries_on(treatment)
+    except Failed:
+        if fix.since(0, lambda line: line.kind == "5" and line.index > fix.logons[-1][0].index):
+            raise NotExercised(f"the client logged out just after {treatment}") from None
+        raise
     return f"it carried on soundly after {treatment}"
 
 
 async def _check_position(exam: Exam, treatment: str, needed: bool = True) -> str:
     symbol, positions = sent(_order(exam)).symbol, exam.counterparty.positions
-    watched = await _watch(exam, treatment)
-    try:
-        if exam.ask_position is None:
-            raise NotExercised("only the client knows its position: give --position-command")
-        for _ in range(_POSITION_TRIES):
-            true = positions[symbol]
+    for _ in range(_POSITION_TRIES):
+        true = positions[symbol]
+        watched = await _watch(exam, treatment)
+        try:
+            if exam.ask_position is None:
+                raise NotExercised("only the client knows its position: give --position-command")
             said = await exam.ask_position(symbol) - exam.miscounted[symbol]
-            if said in (true, positions[symbol]):
-                return f"after {treatment}, its position was right: {said}"
-            if true == positions[symbol]:
-                exam.miscounted[symbol] += said - true
-                raise Failed(
-                    f"after {treatment}, its position in {quoted(symbol)} was off by "
-                    f"{said - true:+}: the reports add up to {true}"
-                )
-        raise NotExercised("its position kept changing while it was asked for")
-    except NotExercised:
-        if needed:
-            raise
-        return watched
+        except NotExercised:
+            if needed:
+                raise
+            return watched
+        if said == positions[symbol]:
+            return f"after {treatment}, its position was right: {said}"
+        if true == positions[symbol]:  # or else a fill may be on its way
+            exam.miscounted[symbol] += said - true
+            raise Failed(
+                f"after {treatment}, its position in {quoted(symbol)} was off by "
+                f"{said - true:+}: the reports add up to {true}"
+            )
+    raise NotExercised("its position kept changing while it was asked for")
 
 
 @GROUP.case(f"{STATE_CHANGES} group F", _STOPS, Need("any new order", kind="D", first=_reject))
@@ -116,7 +119,9 @@ async def duplicate_fill(exam: Exam) -> str:
     """A fill counts once, though it comes again with 43=Y, and under a new number with 97=Y."""
     fix, start = exam.fix, len(exam.fix.wire.lines)
     exec_id = str(_fill_part(exam).exec_id)
-    report = next(line for line in fix.wire.lines[start:] if line[17] == exec_id)
+    report = next((line for line in fix.wire.lines[start:] if line[17] == exec_id), None)
+    if report is None:
+        raise NotExercised("the fill did not reach the client")
     fix.resend(report.number, report.number)
     text = report.raw.decode("latin-1")
     fix.send("8", text[text.index("\x0137=") + 1 : text.rindex("10=")], "97=Y\x01")
@@ -213,7 +218,7 @@ async def halt(exam: Exam) -> str:
     try:
         return await _watch(exam, "a halt")
     finally:
-        exam.venue.act(Resume(exam.request[55]))
+        exam.venue.act(Resume(symbol_in(exam.request)))
 
 
 async def _review(exam: Exam, offence: Offence, occasion: str, passed: str) -> str:
@@ -222,7 +227,7 @@ async def _review(exam: Exam, offence: Offence, occasion: str, passed: str) -> s
         exam.has_run_dry = not await fix.observe(
             lambda: offence in exam.conduct.chances, patience.client
         )
-        await fix.observe(lambda: not fix.is_up(), patience.afterwards)
+        await fix.linger()
     for finding in exam.conduct.findings.values():
         if finding.offence is offence:
             raise finding.failure

@@ -65,8 +65,10 @@ async def asks_for_gap(exam: Exam) -> str:
 async def serves_resend(exam: Exam) -> str:
     """A ResendRequest gets application messages again, under their own numbers and with 43=Y and
     122, and gap fills in place of session messages."""
+    exam.can_resend = False
     covered = await _ask_for_resend(exam)
     await exam.fix.carries_on("its resend")
+    exam.can_resend = True
     return covered
 
 
@@ -76,6 +78,8 @@ async def serves_resend(exam: Exam) -> str:
 )
 async def gaps_both_ways(exam: Exam) -> str:
     """A ResendRequest is served even while the client waits for the answer to its own."""
+    if not exam.can_resend:
+        raise NotExercised("it needs the client to serve a plain resend, which it did not")
     with exam.fix.withholding_resends():
         first = await _open_gap(exam.fix, 2)
         await _ask_for_resend(exam)
@@ -124,13 +128,11 @@ async def ignores_garbled(exam: Exam) -> str:
     frame = fix.frame("1", fix.session.next_out, f"112={test_id}\x01")
     wrong = (int(frame[-4:-1]) + 1) % 256
     fix.send_frame(frame[:-4] + b"%03d\x01" % wrong, "its CheckSum is wrong")
-    if reply := await fix.next(
-        lambda line: answer_to(test_id)(line) or line.kind == "3", exam.patience.watch / 4
-    ):
-        raise Failed(f"the client {_did(reply)} a message with a wrong CheckSum")
-    await fix.carries_on("a garbled message, and a good one with the same number")
+    went_on = await fix.is_answering()
     for reply in fix.since(start, lambda line: answer_to(test_id)(line) or line.kind == "3"):
         raise Failed(f"the client {_did(reply)} a message with a wrong CheckSum")
+    if not went_on:
+        raise Failed("after a garbled message, it did not take a good one with the same number")
     return "it took the next message under the same number"
 
 
@@ -201,7 +203,7 @@ async def _ask_for_resend(exam: Exam) -> str:
             )
         if line[43] != "Y":
             raise Failed(
-                f"message {line.number} came again without 43=Y",
+                f"the resend's {MEANINGS[35].get(line.kind, 'message')} {line.number} had no 43=Y",
                 "PossDupFlag is not set on all that answers a ResendRequest, gap fills too.",
             )
         if line.number > due:

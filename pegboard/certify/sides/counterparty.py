@@ -20,6 +20,7 @@ from pegboard.venue.venue import Venue
 
 _STRANGER = Participant("CERTIFY.OTHER", "CERT")
 _COLLEAGUE = "CERTIFY.SAME"  # of the client's own firm
+_OWN_STOCK = "CERTIFY"
 _CENT = 100
 _HALF_SPREAD = 5 * _CENT
 _USUAL_PRICE = 1000 * _CENT
@@ -32,6 +33,10 @@ _TAKING = Terms(routing=Routing.BOOK_ONLY, sweep=True)
 def sent(state: OrderState) -> NewOrder:
     assert state.order is not None
     return state.order
+
+
+def symbol_in(order: Fields) -> str:
+    return f"{order[55]}.{order[65]}" if 65 in order else order[55]
 
 
 class Counterparty:
@@ -58,7 +63,7 @@ class Counterparty:
 
     def make_room(self, order: Fields) -> None:
         """Lists a stock that the client names, and moves the away quote out of its limit's way."""
-        symbol = order.get(55, "")
+        symbol = symbol_in(order)
         with suppress(BadCommand, ValueError):  # the order is then rejected, with the reason
             price = parse_price(order.get(44, "0"))
             instrument = self._view.instrument(symbol)
@@ -99,9 +104,11 @@ class Counterparty:
         self._venue.sequencer.commit()
 
     def stir(self) -> None:
-        """Puts two messages on the feed."""
-        symbol, name = self._view.instruments()[0].symbol, str(next(self._ids))
-        self._venue.act(NewOrder(_STRANGER.session, name, symbol, Side.BUY, 100, _CENT))
+        """Puts a few messages on the feed, in a stock that no rule or client has a price for."""
+        if self._view.instrument(_OWN_STOCK) is None:
+            self._venue.act(ListInstrument(Instrument(_OWN_STOCK)))
+        name = str(next(self._ids))
+        self._venue.act(NewOrder(_STRANGER.session, name, _OWN_STOCK, Side.BUY, 100, _USUAL_PRICE))
         self._venue.act(Cancel(_STRANGER.session, "", name))
 
     def _take(self, session: str, state: OrderState, shares: int, terms: Terms) -> list[Event]:

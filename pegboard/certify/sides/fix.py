@@ -14,7 +14,7 @@ from gateway.gateway import MAX_SKIP
 from gateway.session.conversation import Conversation
 from gateway.session.session import Logged, Session
 from pegboard.certify.verdicts import Failed, Gone, NotExercised
-from pegboard.certify.wire import MOST_LINES, Line, Patience, Wire
+from pegboard.certify.wire import Line, Patience, Wire
 from pegboard.venue.venue import Venue
 
 Match = Callable[[Line], object]
@@ -78,7 +78,7 @@ class FixSide:
 
     async def _get_ready(self) -> None:
         if self.wire.is_full:
-            raise Gone(f"the run stopped at its limit of {MOST_LINES:,} messages")
+            raise Gone("the run came to its limit of 200,000 messages or 64 MiB")
         if self._unanswered >= _TRIES:
             raise Gone(f"timed out: the client hangs, and ignored {_TRIES} requests in a row")
         for _ in range(_TRIES):
@@ -125,6 +125,11 @@ class FixSide:
                 return True
             if monotonic() > deadline:
                 return False
+
+    async def linger(self) -> None:
+        """For what the client does late, unless it has left."""
+        if self.is_up():
+            await self.observe(lambda: not self.is_up(), self._patience.afterwards)
 
     def read_from_here(self) -> None:
         self._read = len(self.wire.lines)

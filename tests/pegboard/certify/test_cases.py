@@ -96,7 +96,7 @@ SESSION_FLAWS = [
     ("gaps-both-ways", "queues-resend-requests", "did not come"),
     ("gap-inside-resend", "fills-like-resets", "4 never came"),
     ("ignores-garbled", "trusts-checksums", "acted on"),
-    ("ignores-garbled", "counts-garbled", "connection ended"),
+    ("ignores-garbled", "counts-garbled", "did not take a good one"),
     ("ignores-duplicate", "acts-on-duplicates", "acted on"),
     ("ignores-duplicate", "fears-duplicates", "connection ended"),
     ("accepts-sequence-reset", "ignores-resets", "sent a ResendRequest"),
@@ -127,7 +127,7 @@ ORDER_FLAWS = [
     ("names-latest-id", "names-first-id", "knew was replaced"),
     ("names-latest-id", "names-nothing", "no ClOrdID that the client sent"),
     ("leaves-dead-orders", "misses-8", "knew was rejected"),
-    ("serves-resend", "no-poss-dup", "without 43=Y"),
+    ("serves-resend", "no-poss-dup", "had no 43=Y"),
     ("serves-resend", "no-orig-time", "without OrigSendingTime"),
     ("serves-resend", "rebuilds", "another OrderQty"),
     ("valid-messages", "wrong-checksum", "CheckSum (10) should be"),
@@ -206,7 +206,7 @@ async def test_a_refused_logon_fails_with_the_reason():
         ("ignores-tests", {"answers-test-request"}),
         ("ignores-gaps", {"asks-for-gap"}),
         ("asks-too-high", {"asks-for-gap"}),
-        ("never-resends", {"serves-resend", "gaps-both-ways"}),
+        ("never-resends", {"serves-resend"}),
         ("forgets-numbers", {"keeps-numbers"}),
         ("resets", set()),
     ],
@@ -241,6 +241,7 @@ async def test_a_position_that_cannot_be_asked_for_is_never_passed():
         {55: "ACME", 44: "77.00", 111: 100},
         {55: "CENT", 44: "0.4321", 9479: "I"},
         {55: "ACME", 40: "P", 18: "M", 44: "60.00"},
+        {55: "BRK", 65: "B"},
         {55: "ACMEC50", 44: "1.05"},
     ],
 )
@@ -249,6 +250,35 @@ async def test_any_order_that_rests_can_be_treated(terms):
         run.trader(terms=terms, pace=30)
         assert await run.others() == {}
     assert any(line[150] == "D" and line[378] == "5" for line in run.examiner.exam.fix.wire.lines)
+
+
+async def test_orders_that_cannot_be_taken_are_only_rejected():
+    async with certifying("expiry", patience=AMPLE) as run:
+        trader = Trader(run.fix)
+        played = asyncio.create_task(run.others())
+        run.start(trader.run())
+        await run.examiner.exam.fix.wire.until(lambda: trader.is_on, AMPLE.client)
+        unfit = [
+            {44: "9" * 30},
+            {44: "999999999999"},
+            {44: "-1"},
+            {44: "1.00001"},
+            {55: "a b" * 50},
+        ]
+        unfit += [{55: "NONE", 167: "OPT", 201: 1}]
+        for number, terms in enumerate([*unfit, {}]):
+            trader.send("D", {11: number, 60: "20120710-14:00:00"} | trader.terms | terms)
+        assert await played == {}
+    reports = [line[150] for line in run.examiner.exam.fix.wire.lines if line.kind == "8"]
+    assert reports == ["8"] * len(unfit) + ["0", "C"]
+
+
+async def test_a_client_that_is_done_may_log_out():
+    async with certifying("rejected-order", "expiry", patience=Patience(1, 10, 0.3)) as run:
+        played = asyncio.create_task(run.others())
+        async with FixClient(run.fix, "CLIENT") as client:
+            await client.submit("buy", 100, "ACME", "49.00")
+        assert [result for result, _ in (await played).values()] == ["not_exercised"] * 2
 
 
 async def test_a_slow_heartbeat_is_left_to_be_asked_for():
