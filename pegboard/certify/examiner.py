@@ -12,9 +12,10 @@ from gateway.codec.message import Fields, Message
 from gateway.session.session import Session
 from pegboard.certify.exam import Case, Exam, Need, Outcome
 from pegboard.certify.sides.counterparty import sent
-from pegboard.certify.verdicts import Failed, NotExercised, Result
+from pegboard.certify.verdicts import Failed, Gone, NotExercised, Result
 from pegboard.certify.wire import Line
 
+_LAST_WORDS = 20  # messages
 _REFUSAL = Reason("FAULT_ON_REQUEST.certify", ("this order cannot be changed for a moment",))
 
 
@@ -76,10 +77,18 @@ class Examiner:
             ending = failure
             failure.lines = failure.lines or self._lines_of(outcome, start)
         except NotExercised as reason:
-            ending = reason
+            ending = self._failure_if_abrupt(reason) or reason
         outcome.seconds = monotonic() - began
         self.playing = None
         self._end(outcome, ending)
+
+    def _failure_if_abrupt(self, reason: NotExercised) -> Failed | None:
+        """A client that hangs or crashes between two cases must not come out clean."""
+        is_clean = all(each.result is not Result.FAILED for each in self.outcomes)
+        if not (is_clean and isinstance(reason, Gone) and reason.is_abrupt):
+            return None
+        why = f"the client stopped answering; {reason}"
+        return Failed(why, "It hangs, or has crashed.", self.exam.fix.wire.lines[-_LAST_WORDS:])
 
     def _lines_of(self, outcome: Outcome, start: int) -> list[Line]:
         exam = self.exam
@@ -115,7 +124,7 @@ class Examiner:
         except NotExercised as reason:
             for outcome in self._untreated.values():
                 why = f"it needs {_need(outcome).words}; {reason}"
-                self._end(outcome, NotExercised(why))
+                self._end(outcome, self._failure_if_abrupt(reason) or NotExercised(why))
             self._untreated.clear()
 
     async def _next_treatment(self) -> Outcome:

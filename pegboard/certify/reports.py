@@ -17,7 +17,7 @@ from pegboard.results.page.frame import Html, bullets, note, page, section, tag,
 _FIRST_SHOWN, _LAST_SHOWN = 20, 40  # messages of a long exchange
 _MOST_FIELDS = 80
 _MOST_CHARACTERS = 200
-_ENVELOPE = (8, 9, 10, 34, 35, 49, 56)
+_ENVELOPE = (8, 9, 10, 34, 35, 49, 52, 56)
 _STYLES = {Result.PASSED: "pass", Result.FAILED: "fail", Result.NOT_EXERCISED: "note"}
 
 

@@ -22,8 +22,9 @@ def config_for(path: Path | None, listen: Data, comp_id: str, cases: list[Case])
         given = make_config({"instruments": demo["instruments"]}, flags)
     else:
         given = load_config(path, flags)
-    ports = {"fix": demo["listen"]["fix"]} if comp_id else {}
-    if any(case.group == "feed" for case in cases):
+    groups = {case.group for case in cases}
+    ports = {"fix": demo["listen"]["fix"]} if groups - {"feed"} else {}
+    if "feed" in groups:
         ports |= {name: demo["listen"][name] for name in ("itch", "snapshot")}
         ports |= {"rerequest": _REREQUEST} if given.feed.mold else {}
     ports |= {name: str(address) for name, address in given.listen.addresses().items()}

@@ -28,3 +28,5 @@ class NotExercised(Exception):
 
 class Gone(NotExercised):
     """The client never came, left or hangs, so no later case waits for it."""
+
+    is_abrupt = False  # it stopped amid a sound session, with no Logout

@@ -69,10 +69,12 @@ class FixSide:
 
     async def ready(self) -> None:
         """Waits until the client is logged on, and in step if it can show that."""
+        was_up = self.is_up()
         try:
             if self._gone is None:
                 return await self._get_ready()
         except Gone as gone:
+            gone.is_abrupt = was_up and not (self.session.logged_out or self.wire.is_full)
             self._gone = gone
         raise self._gone
 
@@ -94,7 +96,7 @@ class FixSide:
                 if await self.is_answering():
                     return
             self.drop()
-        raise Gone(f"the client logged on {_TRIES} times, and each time answered nothing")
+        raise Gone(f"timed out: on {_TRIES} connections in a row, the client answered nothing")
 
     async def _logged_on(self) -> None:
         seconds, refused = self._patience.client, len(self.refusals)
@@ -269,12 +271,12 @@ class FixSide:
         with self.without_timers():
             self.wire.add(Line(False, words="Falls silent"))
             self._silent = True
-            gateway.go_silent(self.comp_id, 10**6)
+            gateway.go_silent(self.comp_id, 1e6)
             try:
                 yield
             finally:
                 self._silent = False
-                gateway.go_silent(self.comp_id, 0)
+                gateway.go_silent(self.comp_id, 0.0)
 
     # Listening
 

@@ -227,6 +227,23 @@ async def test_a_client_that_hangs_ends_the_run():
     assert "timed out: the client hangs" in outcomes["notices-silence"].why
 
 
+@pytest.mark.parametrize("following", ["asks-for-gap", "expiry"])
+async def test_a_client_that_hangs_between_two_cases_fails(following):
+    async with certifying("logs-on", following, patience=Patience(1, 0.5, 0.1)) as run:
+        engine = Engine(run.fix)
+
+        def hang(outcome):
+            engine.flaw = "hangs"
+
+        run.examiner.on_outcome = hang
+        client = asyncio.create_task(engine.run())
+        outcomes = await run.outcomes()
+        client.cancel()
+        await asyncio.gather(client, return_exceptions=True)
+    assert outcomes["logs-on"].result == "passed"
+    assert_failed(outcomes[following], "the client stopped answering")
+
+
 async def test_a_position_that_cannot_be_asked_for_is_never_passed():
     async with certifying("partial-fills", "duplicate-fill", "broken-trade", patience=AMPLE) as run:
         run.trader(tells=False)
