@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from itertools import islice
-from typing import final
+from typing import Final, final
 
 from exchange.exchange import Exchange
 from exchange.matching.discretion import reach
@@ -25,8 +25,11 @@ from exchange.requests.schedule import breaker_levels, phases_so_far
 from exchange.state.book import Book
 from exchange.state.duty import Duty
 from exchange.state.keys import ABSENT, price_of
-from exchange.state.order import Order, by_time
+from exchange.state.ladder import Queue
+from exchange.state.order import Order, by_time, order_at
 from exchange.state.side import BookSide
+
+_MOST_PASSED: Final = 2000  # by `some_orders`
 
 
 @final
@@ -115,6 +118,50 @@ class Inspector:
         )
         return [_state(order) for order in islice(found, limit or None)]
 
+    def undisplayed(self, symbol: str, buy: bool, levels: int, limit: int) -> list[OrderState]:
+        side = self._side(symbol, buy)
+        found: dict[int, Order] = {}
+        for level in reversed(side.midpoints.by_limit.levels):
+            if level.key < side.midpoints.key or len(found) == limit:
+                break
+            _gather(found, level, limit)
+        for level in reversed(side.ladder.levels):
+            if levels == 0:
+                break
+            _gather(found, level.hidden, limit)
+            levels -= 1 if level.shown or level.hidden is not None else 0
+        for order in side.discretionary.values():
+            if len(found) == limit:
+                break
+            found[order.id] = order
+        return [_state(order) for order in found.values()]
+
+    def some_orders(self, symbol: str, limit: int) -> tuple[list[OrderState], int]:
+        book = self.market.books[symbol]
+        busy = [each.live for each in self.market.accounts.values() if each.live]
+        reach = _MOST_PASSED // max(len(busy), 1) + 1
+        each_has = [
+            [order for order in islice(live.values(), reach) if order.book is book] for live in busy
+        ]
+        found: dict[int, Order] = {}
+        share = 0
+        while each_has and len(found) < limit:
+            each_has = [orders for orders in each_has if len(orders) > share]
+            for orders in each_has[: limit - len(found)]:
+                found[orders[share].id] = orders[share]
+            share += 1
+        if len(found) < min(limit, book.live_orders):  # they lie behind many in other symbols
+            front: dict[int, Order] = {}
+            for side in (book.bids, book.asks):
+                most = len(front) + limit
+                for level in reversed(side.ladder.levels[-limit:]):
+                    _gather(front, level, most)
+                    _gather(front, level.hidden, most)
+            for order in front.values():
+                if len(found) < limit and not order.recorded:
+                    found[order.id] = order
+        return [_state(order) for order in found.values()], book.live_orders
+
     def order(self, session: str, client_id: str) -> OrderState | None:
         account = self.market.accounts.get(session)
         if account is None:
@@ -123,12 +170,15 @@ class Inspector:
         order = account.live.get(latest)
         return account.ids.finished(latest) if order is None else _state(order)
 
-    def shares_ahead(self, orders: list[OrderState]) -> list[int | None]:
+    def shares_ahead(self, orders: list[OrderState], most: int = 0) -> list[int | None]:
         found: dict[int, int] = {}
+        left = most
         for state in orders:
-            if state.order is not None and state.order_id not in found:
-                live = self.market.accounts[state.order.session].live
-                found |= shares_ahead(self.market, live[state.order.client_id])
+            if state.order is not None and state.order_id not in found and (left > 0 or not most):
+                order = self.market.accounts[state.order.session].live[state.order.client_id]
+                places = shares_ahead(self.market, order, left if most else 0)
+                found |= places
+                left -= max(len(places), 0 if order.level is None else order.level.shown_orders)
         return [found.get(state.order_id) for state in orders]
 
     def displaced(self) -> int:
@@ -186,6 +236,14 @@ class Inspector:
     def _side(self, symbol: str, buy: bool) -> BookSide:
         book = self.market.books[symbol]
         return book.bids if buy else book.asks
+
+
+def _gather(found: dict[int, Order], queue: Queue | None, limit: int) -> None:
+    place = None if queue is None else queue.first
+    while place is not None and len(found) < limit:
+        order = order_at(place)
+        found[order.id] = order
+        place = place.behind
 
 
 def _state(order: Order) -> OrderState:

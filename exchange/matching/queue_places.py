@@ -17,19 +17,24 @@ _MOST_TOLD: Final = 20
 _MOST_PASSED: Final = 2000
 
 
-def shares_ahead(market: Market, order: Order) -> dict[int, int]:
-    """By id, for each client's order that ranks where this one does."""
+def shares_ahead(market: Market, order: Order, most: int = 0) -> dict[int, int]:
+    """By id, for each client's order that ranks where this one does, or among the first `most`."""
     side, key = order.side, order.working_key()
     found: dict[int, int] = {}
     if key == ABSENT or order.level is None or order.stopped:
         return found
     level, shares = side.ladder.find(key), 0
-    for displayed in [] if level is None else displayed_queue(level):
+    if most and level is not None and order.book.option and level.shown_orders > most:
+        return found  # a customer may be anywhere in it
+    queue = [] if level is None else displayed_queue(level, most)
+    passed = len(queue)
+    for displayed in queue:
         if not displayed.recorded:
             found[displayed.id] = shares + _away_ahead(market, displayed)
         shares += displayed.shown
     walk = HiddenWalk(level, side.midpoints if side.midpoints.best() == key else None)
-    while (hidden := walk.next()) is not None:
+    while (passed < most or not most) and (hidden := walk.next()) is not None:
+        passed += 1
         if hidden.id not in found:
             found[hidden.id] = shares + _away_ahead(market, hidden)
         shares += hidden.leaves - hidden.shown

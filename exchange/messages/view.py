@@ -126,11 +126,20 @@ class MarketView(Protocol):
     def orders(self, symbol: str = "", session: str = "", limit: int = 0) -> list[OrderState]:
         """Live orders, waiting ones too; oldest first in each session."""
 
+    def undisplayed(self, symbol: str, buy: bool, levels: int, limit: int) -> list[OrderState]:
+        """Orders with hidden size at the best `levels` prices, and then those with discretion."""
+
+    def some_orders(self, symbol: str, limit: int) -> tuple[list[OrderState], int]:
+        """Live orders, shared among the sessions and found in bounded time; and their count."""
+
     def order(self, session: str, client_id: str) -> OrderState | None:
         """By any client id that the order has had today."""
 
-    def shares_ahead(self, orders: list[OrderState]) -> list[int | None]:
-        """That would fill before each at its price. None for one that is not in a queue."""
+    def shares_ahead(self, orders: list[OrderState], most: int = 0) -> list[int | None]:
+        """That would fill before each at its price. None for one that is not in a queue.
+
+        With `most`, about so many orders are passed in all, and those beyond get None too.
+        """
 
     def displaced(self) -> int:
         """The recorded shares that clients' orders have displaced, over all days."""

@@ -230,8 +230,8 @@ class BookSide:
             duty.count(self.sign, key, 1 if after >= lot else -1)
 
 
-def displayed_queue(level: Level) -> list[Order]:
-    """By time, but in an option the public customers first."""
+def displayed_queue(level: Level, most: int = 0) -> list[Order]:
+    """By time, but in an option the public customers first. Or the oldest `most`."""
     customers: list[Order] = []
     others: list[Order] = []
     place = level.first
@@ -240,6 +240,8 @@ def displayed_queue(level: Level) -> list[Order]:
         first = order.book.option and order.request.terms.capacity is Capacity.CUSTOMER
         (customers if first else others).append(order)
         place = place.behind
+        if most and len(customers) + len(others) == most:
+            break
     return customers + others
 
 

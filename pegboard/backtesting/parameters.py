@@ -9,6 +9,7 @@ from typing import Any, ClassVar, get_args, get_origin, get_type_hints
 from pydantic import PydanticUserError, TypeAdapter, ValidationError
 
 from pegboard.backtesting.loading import BadStrategy
+from pegboard.config.causes import cause_of
 from pegboard_client import Strategy
 
 _MOST_STEP_MS = 3_600_000
@@ -44,7 +45,7 @@ def read_parameters(kind: type[Strategy], given: Mapping[str, object]) -> dict[s
             is_text = isinstance(value, str)
             values[name] = TypeAdapter(types[name]).validate_python(value) if is_text else value
         except ValidationError as error:
-            raise BadStrategy(f"{name}={value}: {error.errors()[0]['msg']}") from None
+            raise BadStrategy(f"{name}={value}: {cause_of(error.errors()[0])}") from None
         except PydanticUserError:
             raise BadStrategy(f"{name}: its type cannot be read from text") from None
     return values

@@ -8,6 +8,7 @@ from typing import Any, get_args
 
 from pydantic_core import ErrorDetails
 
+from pegboard.config.causes import cause_of
 from pegboard.config.tables import Config
 from pegboard.config.values import Table
 
@@ -64,7 +65,7 @@ def fault_of(error: ErrorDetails) -> Fault:
         return Fault(place, "unknown key. " + _suggestion(place))
     if kind == "value_error":
         return Fault(place, error["msg"].removeprefix("Value error, "))
-    cause = _CAUSES.get(kind) or error["msg"].removeprefix("Input ").removeprefix("String ")
+    cause = _CAUSES.get(kind) or cause_of(error).replace("must", "should", 1)
     if not isinstance(error["input"], (dict, list)) and place[-1] not in _SECRETS:
         given = error["input"]
         quoted_number = isinstance(given, str) and given.isdigit()

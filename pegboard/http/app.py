@@ -16,7 +16,8 @@ from aiohttp.typedefs import Handler
 from msgspec import DecodeError, json
 
 from pegboard.http.access import Access
-from pegboard.http.api import ROUTES
+from pegboard.http.api import ROUTES, readers
+from pegboard.http.api.lookups import symbol_of
 from pegboard.http.frames import Frames
 from pegboard.http.metrics import CONTENT_TYPE, Metrics
 from pegboard.http.openapi import Problem, document
@@ -68,6 +69,7 @@ async def serve(venue: Venue, door: Door, access: Access) -> None:
     finally:
         await runner.cleanup()
         frames.rest()
+        readers.close(venue)
 
 
 def _application(
@@ -112,11 +114,22 @@ def _application(
     async def frame(request: web.Request) -> web.Response:
         return _json(await frames.frame(request.query.get("symbol", "")))
 
+    async def day(request: web.Request) -> web.Response:
+        symbol = symbol_of(venue, request.query.get("symbol", ""))
+        span = request.query.get("span", "")
+        return _json(await readers.read(venue, "symbol", "day", symbol, span))
+
+    async def positions(_: web.Request) -> web.Response:
+        return _json(await readers.read(venue, "session", "positions"))
+
     app = web.Application(middlewares=[guard], client_max_size=MOST_BODY_BYTES)
     app.router.add_get("/health", health)
     app.router.add_get("/metrics", scrape)
     app.router.add_get("/openapi.json", describe)
-    app.router.add_get("/api/console", frame)  # private to the page, so not in the document
+    # These three are private to the page, so they are not in the document.
+    app.router.add_get("/api/console", frame)
+    app.router.add_get("/api/console/day", day)
+    app.router.add_get("/api/console/positions", positions)
     for name, path in files.items():
         app.router.add_get(name, partial(_file, path))
     for route in ROUTES:

@@ -13,7 +13,7 @@ from exchange.messages.view import MarketView, OrderState
 from pegboard.http.day_shapes import Bands, Collar, Imbalance, bands, collar, imbalance
 from pegboard.http.shapes import BestPrices, best_prices, price_text
 
-MOST_ORDERS = 2000  # on a side, whose hidden and discretionary size is added up
+MOST_ORDERS = 2000  # on a side, with hidden or discretionary size that is added up
 
 
 class Level(Struct):
@@ -54,9 +54,9 @@ class Book(Struct):
     reopens_at: str | None
 
 
-def book(view: MarketView, symbol: str, levels: int) -> Book:
+def book(view: MarketView, symbol: str, levels: int, most: int = MOST_ORDERS) -> Book:
     state = view.book(symbol)
-    bids, asks = (view.queue(symbol, buy, MOST_ORDERS + 1) for buy in (True, False))
+    bids, asks = (view.undisplayed(symbol, buy, levels, most + 1) for buy in (True, False))
     away = [
         AwayQuote(price_text(bid), bid_size, price_text(ask), ask_size, venue)
         for venue, bid, bid_size, ask, ask_size in state.away
@@ -67,7 +67,7 @@ def book(view: MarketView, symbol: str, levels: int) -> Book:
         price_text(state.last_sale), price_text(state.prior_close),
         state.short_sales_restricted, state.slow_bid, state.slow_ask, state.quoters, away,
         _side(view, symbol, True, bids, levels), _side(view, symbol, False, asks, levels),
-        max(len(bids), len(asks)) > MOST_ORDERS, state.instrument.round_lot,
+        max(len(bids), len(asks)) > most, state.instrument.round_lot,
         bands(state.bands), imbalance(state.imbalance), collar(state.collar),
         format_time(state.reopens_at) if state.reopens_at else None,
     )  # fmt: skip

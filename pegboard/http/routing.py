@@ -14,6 +14,7 @@ from typing import TYPE_CHECKING, Annotated, Any, ClassVar, TypeVar, get_type_hi
 from pydantic import Field, ValidationError
 
 from exchange.messages.commands import BadCommand
+from pegboard.config.causes import cause_of
 from pegboard.config.values import Table
 
 if TYPE_CHECKING:
@@ -114,7 +115,7 @@ class Route:
             # A misspelt field also makes the right one missing, and is the better thing to say.
             fault = min(error.errors(), key=lambda each: each["type"] != "extra_forbidden")
         field = ascii(".".join(map(str, fault["loc"]))[:80])[1:-1]
-        cause = fault["msg"].removeprefix("Value error, ")
+        cause = cause_of(fault)
         if fault["type"] == "extra_forbidden":
             nearest = get_close_matches(field, self.model.model_fields, n=1)
             cause = "unknown field" + (f"; did you mean {nearest[0]!r}?" if nearest else "")

@@ -79,8 +79,12 @@ class Order(Struct):
 
 def orders(view: MarketView, states: list[OrderState]) -> list[Order]:
     """With their places in their queues."""
+    return placed(states, view.shares_ahead(states))
+
+
+def placed(states: list[OrderState], places: list[int | None]) -> list[Order]:
     answers = [order(state) for state in states]
-    for answer, ahead in zip(answers, view.shares_ahead(states), strict=True):
+    for answer, ahead in zip(answers, places, strict=True):
         answer.shares_ahead = ahead
     return answers
 
@@ -115,6 +119,10 @@ class Party(Struct):
     liquidity: str
 
 
+def party(fill: Filled) -> Party:
+    return Party(fill.order_id, fill.order.session, fill.order.side, fill.liquidity.value)
+
+
 class Trade(Struct):
     """A fill from the tape has one party."""
 
@@ -131,7 +139,7 @@ def trade(fills: list[Filled]) -> Trade:
     return Trade(
         first.match_id, format_time(first.time), first.order.symbol,
         format_price(first.last_price), first.last_quantity,
-        [Party(f.order_id, f.order.session, f.order.side, f.liquidity.value) for f in fills],
+        list(map(party, fills)),
     )  # fmt: skip
 
 

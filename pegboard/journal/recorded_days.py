@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import lru_cache
 from itertools import islice
@@ -112,20 +112,22 @@ class RecordedDay:
         class name such as "PhaseChanged". A few others may come too, so check what does.
         """
         for offset, payload in self.records(start):
-            yield from self.entries_in(offset, payload, mentioning)
+            yield from self.entries_in(offset, payload, lambda: mentioning)
 
     def entries_in(
-        self, offset: int, payload: bytes, mentioning: Sequence[str | int]
+        self, offset: int, payload: bytes, mentioning: Callable[[], Sequence[str | int]]
     ) -> Iterator[Entry]:
-        """Those of one of its `records`."""
-        needles = _needles(tuple(mentioning))
+        """Those of one of its `records`. What is looked for may change after each."""
+        needles = _needles(tuple(mentioning()))
 
         def wanted(packed: bytes) -> bool:
             return not needles or any(needle in packed for needle in needles)
 
         if wanted(payload):
             try:
-                yield from map(read_entry, filter(wanted, Commit(payload).packed_entries))
+                for packed in filter(wanted, Commit(payload).packed_entries):
+                    yield read_entry(packed)
+                    needles = _needles(tuple(mentioning()))
             except ValueError as error:
                 raise damage(self.path, offset, error) from None
 

@@ -93,6 +93,7 @@ class Player:
         self._waiting_for = "" if released else table.wait_for or ""
         self._holds_at_quote = table.paused or bool(self._waiting_for)
         self._kept_back = False  # the rest of that quote's instant
+        self._step_to = -1  # the tape's time, up to which it plays although it is paused
         self._slot = agenda.add(ROWS, self._act)
         self._end = agenda.add(END, self._finish)
         agenda.on_leap.append(self._on_leap)
@@ -125,6 +126,16 @@ class Player:
             self._release.cancel()
         self._kept_back = False
         self._change(self._speed, False)
+
+    def step(self) -> None:
+        if self._next is None:
+            raise BadCommand("the tape has no more rows")
+        self._step_to, self._kept_back = self._next_time, False
+        self.pause()
+        if self._paces or not self._clock.runs:
+            self._agenda.step(max(self._slot.due, self._clock.time))
+        else:
+            self._set_to = self._next_time
 
     def set_speed(self, speed: float) -> None:
         self._change(speed, self._paused)
@@ -179,7 +190,7 @@ class Player:
         if not clock.runs:
             if new_date or (self._played % _ROWS_BETWEEN_CHECKS == 1 and self._is_far_behind()):
                 clock.set_pace(time)
-            stays = self._paused and (self._kept_back or time < clock.time)
+            stays = self._paused and time > self._step_to and (self._kept_back or time < clock.time)
             self._slot.set(NEVER if stays else time)
             return
         if new_date:
@@ -192,7 +203,7 @@ class Player:
                 self._journal.note(_SHIFT_NOTE, self._shift)
             self._slot.set(NEVER if self._kept_back else self._set_at + ahead)
         elif self._paused:
-            self._slot.set(NEVER)
+            self._slot.set(NEVER if time > self._step_to else clock.time)
         elif self._speed == clock.speed and clock.mode != WALL:
             self._slot.set(self._set_at + ahead)
         else:

@@ -2,10 +2,11 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from dataclasses import dataclass
 
 from exchange.messages.units import format_money
-from pegboard.results.tally import Position
+from pegboard.results.tally import Position, Tally
 
 
 @dataclass
@@ -31,3 +32,24 @@ def holding(held: Position) -> Holding:
         format_money(held.mark.price), held.mark.multiplier,
         cash, fees, realized, unrealized, format_money(held.pnl),
     )  # fmt: skip
+
+
+@dataclass
+class Account:
+    session: str
+    fees: str
+    pnl: str
+    symbols: dict[str, Holding]
+
+
+def accounts(tally: Tally, wanted: Callable[[str], bool]) -> list[Account]:
+    return [
+        Account(
+            session,
+            format_money(sum(position.fees for position in held.values())),
+            format_money(sum(position.pnl for position in held.values())),
+            {symbol: holding(held[symbol]) for symbol in sorted(held)},
+        )
+        for session, held in sorted(tally.positions.items())
+        if wanted(session)
+    ]

@@ -8,9 +8,9 @@ from collections.abc import AsyncIterator, Sequence
 from time import monotonic_ns
 
 from exchange.messages.order_reports import Busted, Filled
+from pegboard.journal.bookmark import Bookmark
 from pegboard.journal.commits import Entry
 from pegboard.journal.recorded_days import RecordedDay
-from pegboard.journal.records import HEADER_BYTES
 from pegboard.results.fills import Fill, fills_csv
 from pegboard.results.page.report import report_page
 from pegboard.results.recorded import begin_run
@@ -21,29 +21,15 @@ from pegboard.results.tally import TALLIED, Tally
 _TURN_NANOSECONDS = 1_000_000
 
 
-class _Reader:
-    """Goes on from where it stopped, even if it was cancelled."""
-
-    def __init__(self, names: list[str]) -> None:
-        self._names = names
-        self._number = self._offset = 0
-
-    async def entries(self, days: Sequence[RecordedDay]) -> AsyncIterator[Entry]:
-        """As far as the days are written now. It lets the venue run between records."""
-        turn_ends = monotonic_ns() + _TURN_NANOSECONDS
-        lengths = [(day, day.path.stat().st_size) for day in days if day.number >= self._number]
-        for day, length in lengths:
-            if day.number > self._number:
-                self._number, self._offset = day.number, 0
-            for offset, payload in day.records(self._offset):
-                if offset >= length:
-                    break
-                for entry in day.entries_in(offset, payload, self._names):
-                    yield entry
-                self._offset = offset + HEADER_BYTES + len(payload)
-                if monotonic_ns() > turn_ends:
-                    await asyncio.sleep(0)
-                    turn_ends = monotonic_ns() + _TURN_NANOSECONDS
+async def _entries(bookmark: Bookmark, days: Sequence[RecordedDay]) -> AsyncIterator[Entry]:
+    """It lets the venue run between commits."""
+    turn_ends = monotonic_ns() + _TURN_NANOSECONDS
+    for commit in bookmark.commits(days):
+        for entry in commit:
+            yield entry
+        if monotonic_ns() > turn_ends:
+            await asyncio.sleep(0)
+            turn_ends = monotonic_ns() + _TURN_NANOSECONDS
 
 
 class LiveTally:
@@ -52,13 +38,13 @@ class LiveTally:
     def __init__(self) -> None:
         self._turn = asyncio.Lock()
         self._first: RecordedDay | None = None
-        self._tally, self._reader = Tally(), _Reader(TALLIED)
+        self._tally, self._bookmark = Tally(), Bookmark(TALLIED)
 
     async def caught_up(self, days: Sequence[RecordedDay]) -> Tally:
         async with self._turn:
             if days[0] != self._first:
-                self._first, self._tally, self._reader = days[0], Tally(), _Reader(TALLIED)
-            async for _, _, events in self._reader.entries(days):
+                self._first, self._tally, self._bookmark = days[0], Tally(), Bookmark(TALLIED)
+            async for _, _, events in _entries(self._bookmark, days):
                 for event in events:
                     self._tally.hear(event)
             return self._tally
@@ -66,7 +52,7 @@ class LiveTally:
 
 async def standing_fills(days: Sequence[RecordedDay], wanted: Wanted) -> bytes:
     fills: dict[int, Fill] = {}
-    async for _, _, events in _Reader([Filled.__name__, Busted.__name__]).entries(days):
+    async for _, _, events in _entries(Bookmark([Filled.__name__, Busted.__name__]), days):
         for event in events:
             if isinstance(event, Filled) and wanted(event.order.session):
                 fills[event.exec_id] = Fill(event)
@@ -77,6 +63,6 @@ async def standing_fills(days: Sequence[RecordedDay], wanted: Wanted) -> bytes:
 
 async def report_html(days: Sequence[RecordedDay], wanted: Wanted, title: str) -> bytes:
     run, _ = begin_run(days, wanted)
-    async for entry in _Reader(HEEDED).entries(days):
+    async for entry in _entries(Bookmark(HEEDED), days):
         run.take(*entry)
     return await asyncio.to_thread(lambda: report_page(run, summarize(run), title))

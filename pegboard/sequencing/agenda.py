@@ -59,6 +59,7 @@ class Agenda:
         self._night = Slot(self, 0, self._pass_night)
         self._leap = Slot(self, 0, self._leap_on)
         self._leap_to = 0
+        self._step_to = 0
         self._slots: list[Slot] = []
 
     def add(self, rank: int, act: Callable[[], None]) -> Slot:
@@ -70,6 +71,12 @@ class Agenda:
     def pause(self, paused: bool) -> None:
         """A hold keeps the clock at its instant. What is due at that instant still happens."""
         self.paused = paused
+        self._hold()
+
+    def step(self, time: int) -> None:
+        """While paused: all that is due up to `time` happens, in its usual order."""
+        self._step_to = time
+        self.clock.set_pace(time)
         self._hold()
 
     def wait(self, waiting: bool) -> None:
@@ -208,6 +215,7 @@ class Agenda:
 
     def _hold(self) -> None:
         self.clock.hold(self.paused or self.waiting)
+        self.clock.step_to = 0 if self.waiting else self._step_to
         self.changed()
 
     def _begin(self) -> None:

@@ -29,6 +29,7 @@ class Clock:
         self.limit: int = NEVER
         self.horizon: int = NEVER if mode == WALL else time
         self.held = False
+        self.step_to = 0  # how far it may go although it is held
         self.speed = 1.0 if mode == WALL else speed if self.runs else 0.0
         self._wall = mode == WALL
         self._flows = self.runs
@@ -57,7 +58,7 @@ class Clock:
         """Whether what is due at `time` may happen now."""
         if self._flows:
             return time == self.time or time <= self.pace()
-        return time <= self.time or (self.speed == inf and not self.held)
+        return time <= self.time or (self.speed == inf and not self.held) or time <= self.step_to
 
     def seconds_until(self, time: int) -> float:
         """In real time: infinity if the clock stands."""

@@ -60,3 +60,17 @@ async def test_the_demo_has_pegs_and_each_kind_of_size_at_first_sight():
     levels = frame["book"]["bids"] + frame["book"]["asks"]
     for kind in ("displayed", "hidden", "discretionary"):
         assert any(level[kind] for level in levels), kind
+
+
+async def test_a_frame_finds_a_symbols_orders_behind_thousands_and_gives_up_on_a_deep_queue(api):
+    for number in range(3000):
+        api.venue.sequencer.submit(NewOrder("ONE", str(number), "XYZ", Side.BUY, 100, 90_000))
+    api.venue.act(NewOrder("ONE", "rare", "ABC", Side.BUY, 100, 10_000))
+    await api.submit("buy", 100, "9.01")
+    await api.submit("buy", 100, "9.00")
+    rare = await api.get("/api/console?symbol=ABC")
+    assert [order["client_id"] for order in rare["orders"]] == ["rare"]
+    busy = await api.get("/api/console?symbol=XYZ")
+    assert (len(busy["orders"]), busy["live_orders"]) == (100, 3002)
+    assert [order["shares_ahead"] for order in busy["orders"][:4]] == [0, None, 0, 100]
+    assert busy["book"]["bids"][1]["displayed"] == 300_100

@@ -109,6 +109,13 @@ def go(venue: Venue, asked: Nothing) -> Tape:
     return _tape(venue.tape())
 
 
+@routes("POST", "/tape/step", "step")
+def step(venue: Venue, asked: Nothing) -> Tape:
+    """Pause the tape, and let its next instant play."""
+    venue.tape().step()
+    return _tape(venue.tape())
+
+
 class SpeedBody(Table):
     speed: Annotated[Speed, WithJsonSchema({"type": ["number", "string"], "examples": [10, "max"]})]
 

@@ -15,6 +15,8 @@ from pegboard.config.market import InstrumentTable
 from pegboard.config.values import Count, Price, Table
 from pegboard.http import ladder, shapes
 from pegboard.http.api.lookups import OfSymbol, act, done, symbol_of
+from pegboard.http.api.readers import read
+from pegboard.http.reader.prints import Print
 from pegboard.http.routing import Most, Name, Nothing, Routes, invalid
 from pegboard.http.shapes import BestPrices, Done, Listing, Trade
 
@@ -133,11 +135,23 @@ class TradesQuery(Table):
 
 @routes("GET", "/trades", "trades")
 def trades(venue: Venue, asked: TradesQuery) -> list[Trade]:
-    """List the day's latest trades that stand, newest first. The venue keeps 1,000."""
+    """List clients' latest trades that stand, newest first. The venue keeps 1,000."""
     symbol = asked.symbol and symbol_of(venue, asked.symbol)
     latest = reversed(venue.sequencer.exchange.market.trades)
     chosen = (fills for fills in latest if symbol in (None, fills[0].order.symbol))
     return [shapes.trade(fills) for fills in islice(chosen, asked.limit)]
+
+
+class PrintsQuery(OfSymbol):
+    limit: Most = 100
+
+
+@routes("GET", "/books/{symbol}/prints", "prints")
+async def prints(venue: Venue, asked: PrintsQuery) -> list[Print]:
+    """List time and sales, newest first: every trade here, recorded ones too, and the tape's."""
+    symbol = symbol_of(venue, asked.symbol)
+    found: list[Print] = await read(venue, "symbol", "prints", symbol, asked.limit)
+    return found
 
 
 class Breach(Struct):

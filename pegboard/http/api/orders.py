@@ -7,7 +7,16 @@ from typing import TYPE_CHECKING, Annotated, Literal
 
 from pydantic import BeforeValidator, Field, WithJsonSchema
 
-from exchange.messages.commands import Cancel, Command, Cross, NewOrder, Register
+from exchange.messages.commands import (
+    STEP,
+    Cancel,
+    Command,
+    Cross,
+    MassCancel,
+    NewOrder,
+    Register,
+    Replace,
+)
 from exchange.messages.events import Event
 from exchange.messages.message import fields_of
 from exchange.messages.order_reports import CancelRejected, Rejected, Report, Status
@@ -27,10 +36,10 @@ from exchange.messages.terms import (
 from exchange.messages.units import MAX_PRICE, parse_price
 from pegboard.config.values import Count, Percent, Price, Table, VenueTime
 from pegboard.http import shapes
-from pegboard.http.api.lookups import OfSession, symbol_of
+from pegboard.http.api.lookups import OfSession, done, symbol_of
 from pegboard.http.api.market import Size
 from pegboard.http.routing import Id, Most, Name, Nothing, Routes, invalid, unknown
-from pegboard.http.shapes import Auction, Order
+from pegboard.http.shapes import Auction, Done, Order
 
 if TYPE_CHECKING:
     from pegboard.venue.venue import Venue
@@ -162,14 +171,54 @@ class OfOrder(Table):
 @routes("DELETE", "/orders/{order_id}", "cancel")
 def cancel(venue: Venue, asked: OfOrder) -> Order:
     """Cancel a live order of the session CONSOLE."""
+    sent = _own(venue, asked.order_id)
+    return _change(venue, sent, Cancel(CONSOLE.session, "", sent.client_id))
+
+
+class Amendment(OfOrder):
+    quantity: Size | None = None
+    price: Price | None = None
+
+
+@routes("POST", "/orders/{order_id}/amend", "amend")
+def amend(venue: Venue, asked: Amendment) -> Order:
+    """Replace the quantity, fills included, or the limit of a live order of the session CONSOLE."""
+    old = _own(venue, asked.order_id)
+    if asked.price == 0:
+        raise invalid("price", "must be above zero, or left out")
+    if not (asked.quantity or asked.price):
+        raise invalid("quantity", "give a quantity or a price")
+    new = old.resized(asked.quantity or old.quantity, _new_id())
+    new.price = asked.price or old.price
+    return _change(venue, new, Replace(old.client_id, new))
+
+
+class CancelAll(Table):
+    symbol: Name | None = None
+
+
+@routes("DELETE", "/orders", "cancel-all")
+async def cancel_all(venue: Venue, asked: CancelAll) -> Done:
+    """Cancel the live orders of the session CONSOLE: all, or those in one symbol."""
+    symbol = symbol_of(venue, asked.symbol) if asked.symbol else ""
+    _send(venue, MassCancel(CONSOLE.session, _new_id(), symbol, None, STEP))
+    await venue.settled()
+    return done(venue)
+
+
+def _own(venue: Venue, order_id: int) -> NewOrder:
     for state in venue.view.orders(session=CONSOLE.session):
-        if state.order_id == asked.order_id and (sent := state.order):
-            events = venue.act(Cancel(CONSOLE.session, "", sent.client_id))
-            for event in events:
-                if isinstance(event, CancelRejected):
-                    raise invalid("order_id", event.reason.text())
-            return _outcome(venue, sent, events)
-    raise unknown("order_id", f"{CONSOLE.session} has no live order {asked.order_id}")
+        if state.order_id == order_id and state.order:
+            return state.order
+    raise unknown("order_id", f"{CONSOLE.session} has no live order {order_id}")
+
+
+def _change(venue: Venue, order: NewOrder, command: Command) -> Order:
+    events = venue.act(command)
+    for event in events:
+        if isinstance(event, CancelRejected):
+            raise invalid("order_id", event.reason.text())
+    return _outcome(venue, order, events)
 
 
 @routes("GET", "/auctions", "auctions")

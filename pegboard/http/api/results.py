@@ -4,16 +4,14 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass
 from http import HTTPStatus
 from typing import TYPE_CHECKING
 from weakref import WeakKeyDictionary
 
-from exchange.messages.units import format_money
 from pegboard.config.values import Table
 from pegboard.http.routing import File, Name, Refusal, Routes, unknown
 from pegboard.journal.records import FolderError
-from pegboard.results.holding import Holding, holding
+from pegboard.results.holding import Account, accounts
 from pegboard.results.live import LiveTally, report_html, standing_fills
 from pegboard.results.run import Wanted, only
 
@@ -36,30 +34,13 @@ class Page(File):
     NAME, TYPE = "report.html", "text/html"
 
 
-@dataclass
-class Account:
-    session: str
-    fees: str
-    pnl: str
-    symbols: dict[str, Holding]
-
-
 @routes("GET", "/positions", "positions")
 async def positions(venue: Venue, asked: ResultsQuery) -> list[Account]:
     """List the position, average price, fees and P&L of each session that has traded."""
     wanted = _wanted(venue, asked.session)
     with _reading():
         tally = await _tallies.setdefault(venue, LiveTally()).caught_up(venue.storage.folder.days)
-    return [
-        Account(
-            session,
-            format_money(sum(position.fees for position in held.values())),
-            format_money(sum(position.pnl for position in held.values())),
-            {symbol: holding(held[symbol]) for symbol in sorted(held)},
-        )
-        for session, held in sorted(tally.positions.items())
-        if wanted(session)
-    ]
+    return accounts(tally, wanted)
 
 
 @routes("GET", "/fills", "fills")

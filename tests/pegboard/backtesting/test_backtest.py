@@ -156,7 +156,7 @@ def test_an_exception_has_its_own_traceback_and_the_venues_time(tape, tmp_path):
         (
             "class A(Strategy): size = 1",
             ["--set=size=big"],
-            "size=big: Input should be a valid int",
+            "size=big: must be a whole number",
         ),
         ("class A(Strategy): step_ms = 0.5", [], "step_ms must be a whole number"),
         ("class A(Strategy):\n async def on_step(self): pass", [], "must be a plain function"),

@@ -146,3 +146,64 @@ async def test_a_bust_reaches_fix_and_the_feed(api):
     assert (order.reports[-1].kind, order.filled) == ("busted", 0)
     assert [each.type for each in heard[-2:]] == ["B", "Y"]  # it had restricted short sales
     assert await api.get("/api/trades") == []
+
+
+@pytest.mark.parametrize(
+    "tables",
+    [
+        {"clock": {"mode": "ticks"}},
+        {"clock": {"mode": "simulated", "start": "2012-07-10T10:00:00"}},
+        {
+            "clock": {"mode": "simulated", "start": "2012-07-10T10:00:00"},
+            "sessions": [{"comp_id": "ONE", "lockstep": True}],
+        },
+    ],
+    ids=["ticks", "simulated", "paced"],
+)
+async def test_a_step_plays_one_instant_of_a_paused_tape(tmp_path, tables):
+    rows = [("10:00:00", 1), ("10:20:00", 2), ("10:20:00", 3), ("10:40:00", 4), ("11:00:00", 5)]
+    lines = [f"2012-07-10T{time},XYZ,10.0{cents},100,10.09,100" for time, cents in rows]
+    (tmp_path / "q.csv").write_text("\n".join(["time,symbol,bid,bid_size,ask,ask_size", *lines]))
+    tape = {"files": [tmp_path / "q.csv"], "paused": True, "speed": 1}
+    async with open_api(base=tables, tape=tape) as api:
+        if "sessions" in tables:
+            api.venue.agenda.wait(False)  # as its client's answer would
+        for bid, played in (("10.03", 3), ("10.04", 4)):
+            await api.post("/api/tape/step")
+            async with asyncio.timeout(30):
+                while (await api.get("/api/books/XYZ/nbbo"))["bid"] != bid:
+                    pass
+            now = (await api.get("/api/venue"))["tape"]
+            assert (now["played"], now["paused"]) == (played, True)
+
+
+async def test_orders_are_amended_and_all_cancelled(api):
+    for symbol in ("XYZ", "XYZ", "ABC"):
+        await api.submit("buy", 300, "9.00", symbol)
+    smaller = await api.post("/api/orders/1/amend", quantity=200)
+    assert (smaller["leaves"], smaller["limit"], smaller["shares_ahead"]) == (200, "9.00", 0)
+    assert (await api.post("/api/orders/1/amend", quantity=400))["shares_ahead"] == 300
+    moved = await api.post("/api/orders/1/amend", price="9.01")
+    assert (moved["leaves"], moved["working_price"]) == (400, "9.01")
+    status, refusal = await api.send("POST", "/api/orders/1/amend", {"price": "9.011"})
+    assert (status, refusal["message"].startswith("order_id: OFF_TICK")) == (422, True)
+    await api.ok("DELETE", "/api/orders?symbol=XYZ")
+    assert [order["symbol"] for order in await api.get("/api/orders")] == ["ABC"]
+    await api.ok("DELETE", "/api/orders")
+    assert await api.get("/api/orders") == []
+
+
+@pytest.mark.parametrize(
+    ("given", "message"),
+    [
+        ({"quantity": "1.5"}, "quantity: must be a whole number"),
+        ({"quantity": 0}, "quantity: must be at least 1"),
+        ({"quantity": 10**10}, "quantity: must be at most 999,999,999"),
+        ({"hidden": "perhaps"}, "hidden: must be true or false"),
+        ({"side": "up"}, "side: must be 'buy', 'sell', 'short' or 'short_exempt'"),
+        ({"symbol": ""}, "symbol: must not be empty"),
+    ],
+)  # fmt: skip
+async def test_a_bad_value_is_refused_in_plain_words(api, given, message):
+    order = {"side": "buy", "quantity": 100, "symbol": "XYZ"}
+    assert (await api.send("POST", "/api/orders", order | given))[1]["message"] == message

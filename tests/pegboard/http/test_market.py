@@ -32,10 +32,10 @@ async def test_the_ladder_tells_displayed_hidden_and_discretionary_size_apart(ap
 
 
 async def test_a_book_too_long_to_add_up_says_so_and_its_displayed_size_is_still_whole(api):
-    first = await api.submit("buy", 100, "9.00")
+    first = await api.submit("buy", 200, "9.00", show=100)
     sent = api.venue.view.order("CONSOLE", first["client_id"]).order
     for number in range(MOST_ORDERS):
-        api.venue.sequencer.submit(sent.resized(100, str(number)))
+        api.venue.sequencer.submit(sent.resized(200, str(number)))
     book = await api.get("/api/books/XYZ")
     assert (book["partial"], book["bids"][0]["displayed"]) == (True, 100 * (MOST_ORDERS + 1))
 
