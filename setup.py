@@ -54,6 +54,7 @@ HOT = [
     "pegboard/bench/flow.py",
     "pegboard/time/clock.py",
     "pegboard/journal/commits.py",
+    "pegboard/journal/moves.py",
     "pegboard/journal/packing.py",
     "pegboard/journal/records.py",
     "pegboard/journal/replay.py",
@@ -91,6 +92,8 @@ COLD = (
     "exchange.storage.",
     "gateway.trading.security_list",
 )
+# Else each call between two of our own functions goes through the dynamic linker's table.
+DIRECT_CALLS = ["-fvisibility=hidden", *(["-fno-plt"] if sys.platform == "linux" else [])]
 GROUP = "pegboard_hot"
 BATCHES = Path("build", "batches")
 MOST_JOBS = 8  # each takes a few hundred megabytes
@@ -132,7 +135,7 @@ def extensions() -> list[Extension]:
     library.depends += library.sources
     library.sources = batches(library.sources)
     # A newer compiler's new warning about generated code must not stop an install.
-    library.extra_compile_args = [*library.extra_compile_args, "-Wno-error"]
+    library.extra_compile_args = [*library.extra_compile_args, "-Wno-error", *DIRECT_CALLS]
     return [library, *shims]
 
 

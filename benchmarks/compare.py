@@ -1,6 +1,7 @@
 """Interleaved runs, and their medians. A noisy machine then slows all sides alike."""
 
 from collections.abc import Callable
+from pathlib import Path
 from statistics import median
 
 Runs = dict[str, list[float]]
@@ -26,6 +27,10 @@ def ratio(runs: Runs, one: str, other: str) -> None:
     each = [a / b for a, b in zip(runs[one], runs[other], strict=True)]
     value = median(runs[one]) / median(runs[other])
     print(f"  {one} / {other}: {value:.2f} ({min(each):.2f} to {max(each):.2f})", flush=True)
+
+
+def cpu_seconds(pid: int) -> float:
+    return int(Path(f"/proc/{pid}/schedstat").read_text().split()[0]) / 1e9
 
 
 def _figure(value: float) -> str:

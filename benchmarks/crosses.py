@@ -7,8 +7,10 @@ from collections.abc import Callable
 
 import stalls
 from compare import interleave, ratio, show
+from exchange.crosses.pricing import work_out
 from exchange.exchange import Exchange
 from exchange.messages import commands as c
+from exchange.messages.events import CrossKind
 from exchange.messages.order_reports import Filled
 from exchange.messages.settings import Instrument, Participant, Rules
 from exchange.messages.terms import Lifetime, Side
@@ -60,8 +62,15 @@ def cross(rounds: int) -> None:
                 lambda: sorted(orders, key=lambda each: (each.side, each.price, each.client_id))
             )
 
-        sides = {f"a cross of {count:,}": whole, "sorting them": sort}
-        ratio(interleave(rounds, "ms", sides), *sides)
+        def price(count: int = count) -> float:
+            market = _called(1, 1, count)[0].market
+            return _milliseconds(lambda: work_out(market, market.books["S0"], CrossKind.OPENING))
+
+        sides = {"its price and shares": price, "all, with the reports": whole, "a sort": sort}
+        print(f"  {count:,} orders")
+        runs = interleave(rounds, "ms", sides)
+        ratio(runs, "its price and shares", "a sort")
+        ratio(runs, "all, with the reports", "a sort")
 
 
 def imbalances(rounds: int) -> None:

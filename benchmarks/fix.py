@@ -3,11 +3,10 @@
 import os
 from contextlib import ExitStack, closing
 from functools import partial
-from pathlib import Path
 from statistics import median
 
 import servers
-from compare import interleave, ratio, show
+from compare import cpu_seconds, interleave, ratio, show
 from pegboard.bench.load import percentile
 from pegboard.bench.subject import subject
 
@@ -61,10 +60,10 @@ def tail(rounds: int) -> None:
 def fan_out(rounds: int) -> None:
     def cpu(subscribers: int) -> float:
         with subject() as venue, closing(venue.load(subscribers)) as load:
-            orders, before = load.orders(ORDERS), _cpu_seconds(venue.pid)
+            orders, before = load.orders(ORDERS), cpu_seconds(venue.pid)
             load.pipelined(orders)
             load.read_feed_until_quiet()
-            return (_cpu_seconds(venue.pid) - before) / ORDERS * 1e6
+            return (cpu_seconds(venue.pid) - before) / ORDERS * 1e6
 
     sides = {"100 subscribers": lambda: cpu(100), "1 subscriber": lambda: cpu(1)}
     ratio(interleave(rounds, "µs of CPU an order", sides), *sides)
@@ -73,7 +72,3 @@ def fan_out(rounds: int) -> None:
 def _rate(server) -> float:
     with server() as load:
         return ORDERS / load.pipelined(load.orders(ORDERS))
-
-
-def _cpu_seconds(pid: int) -> float:
-    return int(Path(f"/proc/{pid}/schedstat").read_text().split()[0]) / 1e9

@@ -31,6 +31,7 @@ BENCHMARKS = {
     "fanout": fix.fan_out,
     "quiet-tick": scaling.quiet_tick,
     "moving-tick": scaling.moving_tick,
+    "moved-peg": stalls.moved_peg,
     "deep-level": scaling.deep_level,
     "e-quote": deep_book.one_e_quote,
     "e-quotes": deep_book.many_e_quotes,

@@ -7,7 +7,7 @@ from collections.abc import Callable
 from contextlib import closing, suppress
 from pathlib import Path
 
-from compare import show
+from compare import cpu_seconds, show
 from pegboard.bench.load import Load
 from pegboard.bench.subject import LISTEN, SYMBOL, TRADER, VENUE, Subject, subject
 
@@ -92,6 +92,23 @@ def _ticks_under(pegs: int):
         return lambda: send_ticks(venue, [_quote("100.01"), _quote("100.00")] * 200)
 
     return load_up
+
+
+def moved_peg(rounds: int) -> None:
+    """The venue's CPU time, with the owner on FIX and one ITCH subscriber."""
+
+    def cost(pegs: int = 1_000, ticks: int = 300) -> float:
+        with subject(CONFIG) as venue, closing(venue.load(1)) as load:
+            send_ticks(venue, [_quote("100.00")])
+            load.pipelined([load.order(True, 100, "40=P\x0118=R\x01") for _ in range(pegs)])
+            before = cpu_seconds(venue.pid)
+            for _ in range(ticks // 10):
+                send_ticks(venue, [_quote("100.01"), _quote("100.00")] * 5)
+                _read_until(load, b"\x01150=D\x01", 10 * pegs)
+                load.read_feed_until_quiet()
+            return (cpu_seconds(venue.pid) - before) / (pegs * ticks) * 1e6
+
+    show("a moved peg", [cost() for _ in range(rounds)], "µs")
 
 
 def _mass_cancel(venue: Subject, load: Load) -> Callable[[], None]:

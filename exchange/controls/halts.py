@@ -31,7 +31,9 @@ def set_trading(
     book.own_trading, book.paused_until = trading, until
     book.why_stopped = cause_to_keep(reason, until)
     if book.call is not None:
-        book.call.collar = book.call.imbalance = None
+        book.call.collar = None
+        if trading is not book.trading:
+            book.call.imbalance = None
     if until:
         market.alarms.at(until).books.append(book)
     for affected in [book, *book.series]:

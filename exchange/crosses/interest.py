@@ -42,7 +42,9 @@ class Allotment:
 @final
 class Interest:
     def __init__(self, lots: list[Lot]) -> None:
-        lots.sort(key=_turn)
+        # Each sort keeps the order of the one before, and numbers sort much faster than tuples.
+        lots.sort(key=_time)
+        lots.sort(key=_depth)
         self.lots = lots
         self._depths = [-lot.key for lot in lots]
         self._sums = [[0], [0], [0]]  # by role: the shares of the lots before each
@@ -129,7 +131,11 @@ def _split(lots: list[Lot], order: Order, shown: int, shown_key: i64, key: i64, 
         lots.append(Lot(order, order.leaves - shown, key, True, role))
 
 
-def _turn(lot: Lot) -> tuple[int, bool, int]:
+def _time(lot: Lot) -> int:
     order = lot.order
-    moved = order.side.midpoints.moved if order.grouped else 0
-    return -lot.key, lot.hidden, max(order.stamp, moved)
+    return max(order.stamp, order.side.midpoints.moved if order.grouped else 0)
+
+
+def _depth(lot: Lot) -> int:
+    """At one price, hidden size is behind."""
+    return (1 if lot.hidden else 0) - 2 * lot.key

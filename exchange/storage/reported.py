@@ -2,11 +2,10 @@
 
 from __future__ import annotations
 
-from collections import Counter, defaultdict
+from collections import Counter
 from typing import Any, final
 
 from exchange.controls.halts import cause_to_keep
-from exchange.crosses.timetable import is_for_cross
 from exchange.matching.stops import is_stop
 from exchange.messages.commands import Command, NewOrder, Quote
 from exchange.messages.day_events import Collared, Imbalance
@@ -27,7 +26,6 @@ from exchange.messages.events import (
     Shown,
     Shrunk,
     TradeBroken,
-    Trading,
     TradingChanged,
     Withdrawn,
 )
@@ -75,10 +73,7 @@ class Reported:
         }
         self.orders: dict[int, State] = {}
         self.pieces: dict[int, State] = {}  # by ref on the feed
-        self.called: defaultdict[str, list[State]] = defaultdict(list)  # some may have left
         for order in orders_in(state):
-            if order["called"]:
-                self.called[order["request"].symbol].append(order)
             self.orders[order["id"]] = self.pieces[order["ref"]] = order
         self.same_day = True
         self.traded: Counter[tuple[str, str]] = Counter()  # new notional, by session and symbol
@@ -213,7 +208,6 @@ class Reported:
         order["key"] = report.price * _sign(request) if report.price else ABSENT
         if report.reason is not None and report.reason.code == "AWAITS_CROSS":
             order["called"] = True
-            self.called[request.symbol].append(order)
         elif reentered:
             order["called"] = False
         order["stopped"] = is_stop(request.kind) and not report.price
@@ -245,13 +239,6 @@ class Reported:
         if isinstance(event, Crossed):
             self.books[event.symbol]["imbalance"] = None
 
-    def _release_held(self, symbol: str) -> None:
-        """The orders of a halt enter the book as it ends, and no report says so."""
-        for order in sorted(self.called.pop(symbol, []), key=lambda each: each["stamp"]):
-            if order["called"] and not is_for_cross(order["request"]):
-                self.stamp += 1
-                order.update(called=False, stamp=self.stamp, entered=self.stamp)
-
     def _take_state(self, event: Event) -> None:
         told: State
         if isinstance(event, Listed):
@@ -269,8 +256,6 @@ class Reported:
             told.update(
                 why_stopped=to_row(cause_to_keep(reason, until)), collar=None, imbalance=None
             )
-            if event.trading is Trading.OPEN:
-                self._release_held(event.symbol)
         elif isinstance(event, Collared):
             told = {"paused_until": event.until, "collar": to_row(event)}
         elif isinstance(event, Imbalance):

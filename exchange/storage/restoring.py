@@ -109,7 +109,7 @@ def _lay_orders_over(state: State, reported: Reported, market: Market) -> list[s
 
 def _by_symbol(orders: Iterable[State]) -> defaultdict[str, list[State]]:
     found: defaultdict[str, list[State]] = defaultdict(list)
-    for order in sorted(orders, key=lambda each: (each["ref"], each["entered"])):
+    for order in sorted(orders, key=lambda each: (each["ref"], each["id"])):
         found[order["request"].symbol].append(order)
     return found
 

@@ -50,6 +50,9 @@ _RECORDS: Final[dict[str, Any]] = {
 }
 
 
+# Plain text is packed several times as fast as an enumeration's member.
+_TEXTS: Final[dict[str, str]] = {each: each.value for each in [*Side, *Kind, *Lifetime, *Liquidity]}
+
 # Orders share a few Terms, which are slow to spell out and to read. By identity and by row.
 _MOST_CACHED: Final = 1024
 _TERMS_ROWS: Final[dict[int, tuple[Terms, object]]] = {}
@@ -135,8 +138,8 @@ def _recorded_row(r: Recorded) -> object:
 
 def _order_row(r: NewOrder) -> object:
     return (
-        "NewOrder", r.session, r.client_id, r.symbol, r.side, r.quantity, r.price, r.kind,
-        r.lifetime, _terms_row(r.terms), r.echo,
+        "NewOrder", r.session, r.client_id, r.symbol, _TEXTS[r.side], r.quantity, r.price,
+        _TEXTS[r.kind], _TEXTS[r.lifetime], _terms_row(r.terms), r.echo,
     )  # fmt: skip
 
 
@@ -156,7 +159,8 @@ def _report_row(r: Report) -> object:
     if isinstance(r, Filled):
         return (
             "Filled", r.time, r.exec_id, r.order_id, order, r.filled, r.notional, r.leaves,
-            r.price, why, r.last_quantity, r.last_price, r.match_id, r.liquidity, r.venue, r.fee,
+            r.price, why, r.last_quantity, r.last_price, r.match_id, _TEXTS[r.liquidity], r.venue,
+            r.fee,
         )  # fmt: skip
     return None
 

@@ -13,6 +13,8 @@ TRAILER_BYTES: Final = 7
 _adler32: Final = adler32  # compiled, only a final name needs no look-up
 _START: Final = b"8=FIX"
 _LONGEST_PREFIX: Final = 40  # of BeginString and BodyLength together
+_ASCII_SUMMED_AT_ONCE: Final = 512  # see `checksum`: these bytes are half as large
+_LENGTHS: Final = [str(size) for size in range(_ASCII_SUMMED_AT_ONCE)]
 _TRAILERS: Final = [b"10=%03d\x01" % total for total in range(256)]
 
 
@@ -41,7 +43,12 @@ def checksum(data: bytes) -> int:
 
 def seal(begin_string: str, rest: str) -> bytes:
     """A whole message from its fields, MsgType first."""
-    head = f"8={begin_string}\x019={len(rest)}\x01{rest}".encode("latin-1")
+    size = len(rest)
+    length = _LENGTHS[size] if size < _ASCII_SUMMED_AT_ONCE else str(size)
+    text = f"8={begin_string}\x019={length}\x01{rest}"
+    head = text.encode("latin-1")
+    if 256 < len(head) < _ASCII_SUMMED_AT_ONCE and text.isascii():
+        return head + _TRAILERS[_adler32(head, 0) & 255]
     return head + _TRAILERS[checksum(head)]
 
 

@@ -84,6 +84,11 @@ class Executions:
         self._stamper = Stamper()
         self._millis = -1
         self._stamp = ""
+        self._reason: Reason | None = None
+        self._reason_field = ""
+        self._restated: Repriced | None = None  # the last, and all that followed its ids
+        self._restated_as = (0, False)
+        self._restatement = ""
 
     def stamp(self, time: int) -> str:
         """A venue time as a UTCTimestamp."""
@@ -93,15 +98,32 @@ class Executions:
         return self._stamp
 
     def report(self, report: Report, back: list[str], level: int, custom: bool) -> str:
+        client_id = report.order.client_id
+        if isinstance(report, Repriced):
+            rest = self._restate(report, back, level, custom)
+        else:
+            rest = self._after_ids(report, back, level, custom)
+            if isinstance(report, Cancelled) and report.request_id:
+                client_id = report.request_id
+        order_id = str(report.order_id) if report.order_id else "NONE"
+        return f"37={order_id}\x0111={clean(client_id)}\x0117={report.exec_id}\x01{rest}"
+
+    def _restate(self, move: Repriced, back: list[str], level: int, custom: bool) -> str:
+        """Pegs that move together often differ in nothing but their ids."""
+        last = self._restated
+        if last is None or self._restated_as != (level, custom) or not _are_twins(move, last):
+            self._restatement = self._after_ids(move, back, level, custom)
+            self._restated, self._restated_as = move, (level, custom)
+        return self._restatement
+
+    def _after_ids(self, report: Report, back: list[str], level: int, custom: bool) -> str:
         order = report.order
-        client_id = order.client_id
         if isinstance(report, Accepted):
             what = "150=0\x0139=0\x01"
         elif isinstance(report, Cancelled):
             what = "150=4\x0139=4\x01"
             if report.request_id:
-                what += f"41={clean(client_id)}\x01"
-                client_id = report.request_id
+                what += f"41={clean(order.client_id)}\x01"
         elif isinstance(report, Filled):
             status = "1" if report.leaves else "2"
             what = f"150={'F' if level > 42 else status}\x0139={status}\x01"
@@ -115,11 +137,15 @@ class Executions:
         working = _working(order, report.price, level, custom) if leaves else ""
         terms = self._order(order, report.price, back, level)
         return (
-            f"37={report.order_id or 'NONE'}\x0111={clean(client_id)}\x0117={report.exec_id}\x01"
             f"{what}{terms}151={leaves}\x0114={report.filled}\x01"
             f"6={average_text(report.notional, report.filled)}\x01{working}"
-            f"60={self.stamp(report.time)}\x01{'' if reason is None else text_field(reason)}"
+            f"60={self.stamp(report.time)}\x01{'' if reason is None else self._text(reason)}"
         )
+
+    def _text(self, reason: Reason) -> str:
+        if reason is not self._reason:
+            self._reason, self._reason_field = reason, text_field(reason)
+        return self._reason_field
 
     def status(
         self, request: Fields, state: OrderState | None, time: int, level: int, custom: bool
@@ -210,6 +236,26 @@ class Executions:
         if terms.expires_at:
             text += f"126={self.stamp(terms.expires_at)}\x01"
         return text
+
+
+def _are_twins(one: Repriced, other: Repriced) -> bool:
+    mine, theirs = one.order, other.order
+    return (
+        one.reason is other.reason
+        and one.time == other.time
+        and one.price == other.price
+        and one.leaves == other.leaves
+        and one.filled == other.filled
+        and one.notional == other.notional
+        and mine.quantity == theirs.quantity
+        and mine.price == theirs.price
+        and mine.side is theirs.side
+        and mine.kind is theirs.kind
+        and mine.lifetime is theirs.lifetime
+        and mine.terms is theirs.terms
+        and mine.symbol == theirs.symbol
+        and mine.echo == theirs.echo
+    )
 
 
 def _echoed(order: NewOrder, back: list[str], level: int) -> str:

@@ -9,8 +9,10 @@ from msgspec import Raw
 
 from exchange.messages.commands import Command
 from exchange.messages.events import Event
+from exchange.messages.order_reports import Repriced
 from exchange.storage.stored_form import to_row
 from pegboard.journal.commits import SEAL, STORY_HEADER
+from pegboard.journal.moves import MoveRows
 from pegboard.journal.packing import pack
 from pegboard.journal.recorded_days import State
 from pegboard.journal.records import HEADER_BYTES, frame
@@ -43,6 +45,7 @@ class Journal:
         self._streams: dict[str, Stream] = {}
         self._touched: list[Stream] = []
         self._entries: list[object] = []
+        self._moves = MoveRows()
         self._groups: list[bytes] = []  # earlier entries, packed end to end
         self._new_notes: dict[str, Any] = {}
 
@@ -72,7 +75,9 @@ class Journal:
             # A batch is packed as it grows, while its rows are still in the processor's cache.
             self._groups.append(pack(entries)[1:])
             entries.clear()
-        entries.append((time, to_row(command), [to_row(event) for event in events]))
+        moves = self._moves
+        rows = [moves.row(each) if isinstance(each, Repriced) else to_row(each) for each in events]
+        entries.append((time, to_row(command), rows))
 
     def note(self, name: str, value: Any) -> None:
         """Keep a plain value from the next commit on."""

@@ -15,6 +15,7 @@ from exchange.messages.reasons import Reason
 from exchange.messages.terms import PLAIN, Kind, Lifetime, Routing, Side, Terms
 from exchange.storage.stored_form import from_row, generic_row, to_row
 from model.flow import play
+from pegboard.journal.moves import MoveRows
 from pegboard.journal.packing import pack, unpack
 
 # Each stored class's fields, and each enumeration's values. Only ever add to the end of a list.
@@ -91,3 +92,16 @@ def test_terms_are_not_confused_when_their_caches_turn_over():
 def test_a_bad_row_is_refused(row):
     with pytest.raises(ValueError, match="not a stored record"):
         from_row(row)
+
+
+def test_moved_pegs_pack_to_the_bytes_of_any_other_report():
+    rows = MoveRows()
+    moves = [
+        event
+        for seed in range(4)
+        for entry in play(seed, 400)
+        for event in entry.events
+        if isinstance(event, reports.Repriced)
+    ]
+    assert len(moves) > 100
+    assert [pack(rows.row(move)) for move in moves] == [pack(generic_row(move)) for move in moves]

@@ -122,3 +122,11 @@ def test_the_codec_agrees_with_simplefix_both_ways():
             (int(tag), value.decode("latin-1")) for tag, value in parser.get_message().pairs
         ]
         assert list(zip(message.tags, message.values, strict=True)) == expected
+
+
+@pytest.mark.parametrize("letter", ["\x7f", "\xff"])
+def test_the_checksum_of_the_heaviest_message_of_each_length(letter):
+    for size in range(200, 600):
+        message = seal("FIX.4.4", f"58={letter * size}\x01")
+        assert message.startswith(b"8=FIX.4.4\x019=%d\x01" % (size + 4))
+        assert int(message[-4:-1]) == sum(message[:-7]) % 256

@@ -337,3 +337,20 @@ def test_the_same_seed_gives_the_same_faults():
 
     assert run(1) == run(1) != run(2)
     assert {outcome[-1] for outcome in run(1)} == {"0", "8"}
+
+
+def test_pegs_that_move_together_are_each_restated_in_their_own_terms():
+    venue = Venue()
+    old, new = venue.trader("A", "4.2"), venue.trader("B", "4.4")
+    terms = ["", "", "38=200", "44=10.50", "1=ACCT", "59=5", "111=100|38=300", ""]
+    for number, fields in enumerate(terms):
+        old.order(f"11=p{number}|40=P|18=R|44=|{fields}")
+    new.order("40=P|18=R|44=")
+    venue.quote("XYZ", "10.01", "10.04")
+    venue.commit()
+    plain = "150=D|38=100|44=|1=|59=0|111=|20=0"
+    assert_messages(
+        old.read(), f"11=p0|{plain}", f"11=p1|{plain}", "38=200|151=200", "38=100|44=10.50",
+        "1=ACCT|44=", "59=5|1=", "111=100|59=0", f"11=p7|{plain}",
+    )  # fmt: skip
+    assert_messages(new.read(), "150=D|20=|839=10.01")

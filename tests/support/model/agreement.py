@@ -17,7 +17,7 @@ from model.pricing import reach_of
 from model.venue import Venue
 
 # The model does not judge a request's form, so for these it takes the core's word.
-MALFORMED = {"CONTRADICTION", "OFF_TICK", "BAD_PRICE", "NOT_PERMITTED"}
+MALFORMED = {"CONTRADICTION", "OFF_TICK", "BAD_PRICE", "NOT_PERMITTED", "UNSUPPORTED"}
 
 
 def merged(trades):
