@@ -63,7 +63,7 @@ HOT = [
     "pegboard/journal/writer.py",
     "pegboard/backtesting/seat.py",
     "pegboard/lanes/*.py",
-    "pegboard/results/line.py",
+    "pegboard/results/curve.py",
     "pegboard/results/market_day.py",
     "pegboard/results/run.py",
     "pegboard/results/tally.py",

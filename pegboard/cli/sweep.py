@@ -13,7 +13,7 @@ import click
 from pegboard.backtesting.jobs import Job, plan
 from pegboard.backtesting.loading import Source
 from pegboard.backtesting.market import Market
-from pegboard.backtesting.shelf import Shelf
+from pegboard.backtesting.sweep_folder import SweepFolder
 from pegboard.backtesting.workers import on_dask, on_processes
 from pegboard.cli.failure import Failure
 from pegboard.cli.report import out_option
@@ -53,35 +53,35 @@ def command(
     with told_failures(source):
         jobs = plan(source, market, values, _seeds(seeds))
         try:
-            shelf = Shelf(out, jobs)
-            _sweep(shelf, jobs, most or _cores(), scheduler)
+            folder = SweepFolder(out, jobs)
+            _sweep(folder, jobs, most or _cores(), scheduler)
         except OSError as error:
             raise Failure(f"cannot go on with {error.filename or out}: {error}") from None
-    for name, why in sorted(shelf.errors.items()):
+    for name, why in sorted(folder.errors.items()):
         click.echo(printable(f"failed: {name}: {why}"))
-    click.echo(f"runs {len(jobs):,}, failed {len(shelf.errors):,}")
+    click.echo(f"runs {len(jobs):,}, failed {len(folder.errors):,}")
     click.echo(f"{out / 'runs.csv'}\n{out / 'report.html'}")
-    if shelf.errors:
+    if folder.errors:
         raise click.exceptions.Exit(1)
 
 
-def _sweep(shelf: Shelf, jobs: list[Job], most: int, scheduler: str | None) -> None:
-    if stale := shelf.drop_stale():
+def _sweep(folder: SweepFolder, jobs: list[Job], most: int, scheduler: str | None) -> None:
+    if stale := folder.drop_stale():
         click.echo(
             f"The strategy has changed, so its earlier runs are dropped: {stale:,}", err=True
         )
-    left = [job for job in jobs if not shelf.has(job)]
+    left = [job for job in jobs if not folder.has(job)]
     if len(left) < len(jobs):
         click.echo(f"Finished before: {len(jobs) - len(left):,} of {len(jobs):,}", err=True)
     began = monotonic()
     work: Any = on_dask(left, scheduler) if scheduler and left else on_processes(left, most)
     with closing(work):
         for count, (job, outcome) in enumerate(work, 1):
-            shelf.put(job, outcome)
+            folder.put(job, outcome)
             to_go = (monotonic() - began) / count * (len(left) - count)
             state = "failed" if outcome.error else "done"
             click.echo(f"[{count}/{len(left)}] {job.name} {state}; {to_go:,.0f} s to go", err=True)
-    shelf.compare()
+    folder.compare()
 
 
 def _choices(text: str) -> list[str]:

@@ -24,6 +24,7 @@ class TickIntake:
         self._sequencer = sequencer
         self._clock = sequencer.clock
         self._agenda = agenda
+        self._turned_away = False
         self._opened: dict[str, int] = {}  # the day of each symbol's latest print
 
     def now(self) -> int:
@@ -33,11 +34,17 @@ class TickIntake:
         return self._sequencer.has_time()
 
     def later(self, resume: Callable[[], None]) -> None:
-        self._sequencer.later(resume)
+        if self._turned_away:
+            self._agenda.after_waiting(resume)
+        else:
+            self._sequencer.later(resume)
+        self._turned_away = False
 
     def admits(self, command: Command, time: int | None) -> bool:
         """Ask just before `submit_tick`. If not, commit, and ask again in a later turn."""
-        return self._agenda.catch_up(0 if time is None or self._clock.runs else time)
+        admitted = self._agenda.catch_up(0 if time is None or self._clock.runs else time)
+        self._turned_away = not admitted
+        return admitted
 
     def submit_tick(self, command: Command, time: int | None) -> None:
         """Under a clock that runs by itself, a tick's time means nothing here."""

@@ -35,8 +35,8 @@ from exchange.messages.settings import Rules
 from exchange.messages.terms import kind_name
 from exchange.messages.units import DAY
 from pegboard.play.residents.pit import PREFIX
+from pegboard.results.curve import Curve
 from pegboard.results.fills import Fill
-from pegboard.results.line import Line
 from pegboard.results.market_day import MarketDay
 from pegboard.results.tally import TALLIED, Mark, Position, Tally
 
@@ -84,8 +84,8 @@ class Course:
     def __init__(self, symbol: str, mark: Mark) -> None:
         self.symbol = symbol
         self.mark = mark
-        self.midpoint = Line()
-        self.position = Line()
+        self.midpoint = Curve()
+        self.position = Curve()
         self.holders: list[Position] = []
         self.quantity = 0
         self.pnl = 0
@@ -106,7 +106,7 @@ class Run:
         self.sessions: defaultdict[str, Activity] = defaultdict(Activity)
         self.markets: dict[tuple[int, str], MarketDay] = {}  # by day and symbol
         self.courses: dict[str, Course] = {}
-        self.pnl = Line()
+        self.pnl = Curve()
         self.max_drawdown = 0
         self.day_ends: dict[int, int] = {}  # when each day's last quote, trade or fill came
         self.rules = Rules()

@@ -61,6 +61,7 @@ class Agenda:
         self._leap_to = 0
         self._step_to = 0
         self._slots: list[Slot] = []
+        self._parked: list[Callable[[], None]] = []
 
     def add(self, rank: int, act: Callable[[], None]) -> Slot:
         """Sources of one rank keep the order in which they were added."""
@@ -82,6 +83,15 @@ class Agenda:
     def wait(self, waiting: bool) -> None:
         self.waiting = waiting
         self._hold()
+        while self._parked and not waiting:
+            self.sequencer.later(self._parked.pop(0))
+
+    def after_waiting(self, resume: Callable[[], None]) -> None:
+        """A later turn, once no client holds the clock."""
+        if self.waiting:
+            self._parked.append(resume)
+        else:
+            self.sequencer.later(resume)
 
     def changed(self) -> None:
         if not self.busy:

@@ -9,8 +9,8 @@ from typing import Any
 
 from exchange.messages.units import DAY, MONEY, SECOND
 from pegboard import __version__
+from pegboard.results.curve import Curve
 from pegboard.results.fills import Fill
-from pegboard.results.line import Line
 from pegboard.results.market_day import MARKOUT_SECONDS
 from pegboard.results.measures import grouped, waits
 from pegboard.results.page.assumptions import assumptions
@@ -75,7 +75,7 @@ def _cents(total: Figures | None) -> float | None:
     return None if total is None else float(Decimal(total["per_share"]) * 100)
 
 
-def _points(line: Line, end: int, unit: int = MONEY) -> Points:
+def _points(line: Curve, end: int, unit: int = MONEY) -> Points:
     last = [(end, value) for time, value in line.points[-1:] if time < end]
     return [(time, value / unit) for time, value in line.points + last]
 

@@ -7,6 +7,7 @@ import pytest
 from structlog.testing import capture_logs
 
 from exchange.messages.commands import Quote
+from feed_wire import eventually
 from fix_wire import Peer, assert_messages
 from http_venue import open_api
 from open_venue import at
@@ -284,3 +285,14 @@ async def test_a_tape_that_waits_for_an_order_lets_one_with_latency_arrive(tmp_p
     sessions = [{"comp_id": "ONE", "latency": {"inbound_us": 100}}]
     async with open_api(tape=tape, sessions=sessions) as api, api.fix() as client:
         assert (await client.submit("buy", 100, "XYZ", "9.95")).reports[0].kind == "accepted"
+
+
+async def test_a_turned_away_tick_sleeps_while_a_client_holds_the_clock():
+    async with open_api(sessions=[{"comp_id": "ONE", "lockstep": True}]) as api:
+        venue, woken = api.venue, []
+        assert not venue.ticks.admits(Quote("XYZ", "N", 1, 1, 2, 1), at("10:00:01"))
+        venue.ticks.later(lambda: woken.append(venue.agenda.waiting))
+        assert (await api.get("/api/venue"))["waiting_for"] == ["ONE"]
+        assert not woken
+        Client(venue).log_on()
+        await eventually(lambda: woken)

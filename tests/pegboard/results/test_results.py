@@ -18,7 +18,7 @@ from exchange.messages.units import DAY, SECOND
 from http_venue import open_api
 from open_venue import at, open_venue
 from pegboard.cli.report import command
-from pegboard.results.line import Line
+from pegboard.results.curve import Curve
 
 FEES = {"add": "-0.002", "remove": "0.003", "route": "0.00295"}
 FORMAT_1 = Path(__file__).parents[1] / "journal" / "format_1"
@@ -190,7 +190,7 @@ async def test_an_id_is_no_formula_and_no_markup(tmp_path):
 
 
 def test_a_long_line_stays_short_and_keeps_its_extremes():
-    chance, line = random.Random(1), Line()
+    chance, line = random.Random(1), Curve()
     points = [
         (n // 30_000 * DAY + n * SECOND // 10, chance.randrange(10**9)) for n in range(60_000)
     ]

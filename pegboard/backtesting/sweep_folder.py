@@ -27,7 +27,7 @@ _FIGURES = ("orders", "fills", "shares", "fees", "pnl", "max_drawdown", "fill_ra
 _MOST_BARS = 60
 
 
-class Shelf:
+class SweepFolder:
     """Raises OSError."""
 
     def __init__(self, out: Path, jobs: Sequence[Job]) -> None:

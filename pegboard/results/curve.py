@@ -13,7 +13,7 @@ _MOST_POINTS: Final = 8 * _SPANS
 
 
 @final
-class Line:
+class Curve:
     """When it is full, each short span of time keeps only its lowest, highest and last."""
 
     def __init__(self) -> None:
