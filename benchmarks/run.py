@@ -7,6 +7,7 @@ It needs Linux, the `bench` extra, and for `fix` and `latency` g++ and libquickf
 
 import argparse
 
+import console
 import core
 import crosses
 import crowd
@@ -37,6 +38,7 @@ BENCHMARKS = {
     "e-quotes": deep_book.many_e_quotes,
     "full-depth": deep_book.full_depth,
     "bystander": stalls.bystander,
+    "console": console.open_page,
     "cross": crosses.cross,
     "imbalances": crosses.imbalances,
     "symbols": scaling.many_symbols,

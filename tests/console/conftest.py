@@ -1,6 +1,7 @@
 """Real Chromium, on pages of a venue that runs in the tests' own event loop."""
 
 import shutil
+from pathlib import Path
 
 import pytest
 import pytest_asyncio
@@ -56,6 +57,18 @@ async def page(browser):
     assert errors == []
     (origin,) = {url.split("/")[2] for url in asked}
     assert origin.startswith("127.0.0.1:")
+
+
+@pytest.fixture
+def download(page):
+    """Presses a button, and gives the text of the file that comes."""
+
+    async def press(name):
+        async with page.expect_download() as waited:
+            await page.get_by_role("button", name=name).click()
+        return Path(await (await waited.value).path()).read_bytes().decode()
+
+    return press
 
 
 @pytest_asyncio.fixture(loop_scope="module")

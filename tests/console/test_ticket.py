@@ -25,8 +25,8 @@ ENTRIES = [
 async def send(page, kind, typed):
     await page.get_by_label("Order type").select_option(kind)
     for label, text in typed.items():
-        await page.locator("#ticket").get_by_label(label).fill(text)
-    await page.locator("#ticket").get_by_label("Quantity").press("Enter")
+        await page.locator("#ticket").get_by_label(label, exact=label == "Quantity").fill(text)
+    await page.locator("#ticket").get_by_label("Quantity", exact=True).press("Enter")
     return page.locator("#ticket .answer")
 
 
@@ -56,13 +56,16 @@ async def test_the_ticket_offers_every_term_that_the_api_takes(api, page):
 async def test_a_refusal_says_why_and_keeps_what_was_typed(api, page):
     await page.goto(api.url)
     price = page.get_by_label("Limit price")
-    await expect(await send(page, "limit", {"Limit price": "ten"})).to_contain_text("price: ")
+    answer = await send(page, "limit", {"Limit price": "10", "Quantity": "1.5"})
+    await expect(answer).to_have_text("Quantity must be a whole number")
+    answer = await send(page, "limit", {"Limit price": "ten", "Quantity": "100"})
+    await expect(answer).to_contain_text("Limit price: ")
     await expect(price).to_have_attribute("aria-invalid", "true")
     await expect(price).to_have_value("ten")
     answer = await send(page, "limit", {"Limit price": "10.001"})
     await expect(answer).to_contain_text("Rejected. OFF_TICK")
 
-    await page.locator("#ladder .half.sell tbody tr").click()
+    await page.locator("#ladder .half.sell tr.best").click()
     await expect(price).to_have_value("10.05")
     await page.get_by_role("button", name="Short", exact=True).click()
     await page.get_by_text("More terms").click()
@@ -81,7 +84,7 @@ async def test_own_orders_are_cancelled_by_keyboard_and_by_mouse(api, page):
     await page.goto(api.url)
     rows = page.locator("#orders tbody tr")
     await expect(rows).to_have_count(4)
-    await page.get_by_role("button", name="Finished").focus()
+    await page.get_by_label("Session", exact=True).focus()
     for key in ("Tab", "ArrowDown", "Delete"):
         await page.keyboard.press(key)
     await expect(rows).to_contain_text(["9.01", "9.03", "9.04"])
@@ -111,6 +114,28 @@ async def test_an_auction_is_started_and_a_waiting_response_answers_it(api, page
     await page.get_by_role("button", name="XYZ", exact=True).click()
     await expect(page).to_have_title("Pegboard · XYZ")
     await panel.get_by_role("button", name="Respond").click()
-    await expect(page.get_by_label("Quantity")).to_be_focused()
+    await expect(page.get_by_label("Quantity", exact=True)).to_be_focused()
     await page.keyboard.press("Enter")
     await expect(answer).to_contain_text("Waiting for an auction in XYZC10")
+
+
+async def test_an_order_shows_its_place_and_is_amended_by_keyboard_and_all_are_cancelled(api, page):
+    async with api.fix() as client:
+        await client.submit("buy", 700, "XYZ", "9.50")
+    await api.submit("buy", 300, "9.50")
+    await api.submit("buy", 100, "4.00", "ABC")
+    await page.goto(api.url)
+    row = page.locator("#orders tbody tr", has_text="CONSOLE")
+    await expect(row.get_by_title("would fill before it")).to_have_text("700")
+    await row.press("a")
+    await page.keyboard.press("Tab")
+    await page.keyboard.type("9.511\n")
+    await expect(page.locator("#amend").get_by_role("alert")).to_contain_text("OFF_TICK")
+    await page.keyboard.press("Backspace")
+    await page.keyboard.press("Enter")
+    await expect(row.get_by_title("would fill before it")).to_have_text("first")
+    await expect(row).to_be_focused()
+    await page.get_by_role("button", name="Cancel all").click()
+    await expect(row).to_have_count(0)
+    left = [(each["session"], each["symbol"]) for each in await api.get("/api/orders")]
+    assert left == [("ONE", "XYZ"), ("CONSOLE", "ABC")]

@@ -29,17 +29,26 @@ async def test_the_ladder_tells_each_kind_of_size_apart(api, page):
     await api.submit("buy", 300, type="mdo")
     await api.submit("buy", 1500, "9.99", show=100)
     await api.submit("sell", 200, "10.07", hidden=True)
+    await api.submit("buy", 100, "9.00")
     await page.goto(api.url)
     bids, asks = (page.locator(f"#ladder .half.{side} tbody tr") for side in ("buy", "sell"))
-    await expect(bids).to_have_count(3)
-    assert await cells(asks) == [
+    await expect(bids.first).to_be_visible()
+    assert (await cells(asks))[-5:] == [
+        ["10.08", "", "", "", "", ""],
         ["10.07", "", "", "200", "", ""],
+        ["10.06", "", "", "", "", ""],
         ["10.05", "", "", "", "", "100N"],
+        ["10.04", "", "", "", "", ""],
     ]
-    assert await cells(bids) == [
+    assert (await cells(bids))[:8] == [
+        ["10.03", "", "", "", "", ""],
         ["10.025", "", "", "", "300", ""],
+        ["10.02", "", "", "", "300", ""],
+        ["10.01", "", "", "", "300", ""],
         ["10.00", "", "300", "", "", "700N"],
         ["9.99", "", "100", "1,400", "", ""],
+        ["nothing from 9.01 to 9.98"],
+        ["9.00", "", "100", "", "", ""],
     ]
     await expect(page.locator(".quote")).to_contain_text(re.compile(r"10\.00 .1,000"))
     await api.post("/api/books/XYZ/halt")
@@ -81,6 +90,7 @@ async def test_a_click_tells_the_story_which_goes_on_to_the_orders_end(api, page
     await api.submit("sell", 100)
     await expect(steps).to_have_count(3)
     await expect(page.locator("#story")).to_contain_text("Filled · 100 filled")
+    await expect(page.locator("#trades tbody tr")).to_have_count(1)
     assert await cells(page.locator("#trades tbody tr")) == [
         ["10:00:00", "10.01", "100", "CONSOLE", "CONSOLE"]
     ]
@@ -160,13 +170,17 @@ async def test_a_venue_with_no_instrument_shows_the_first_that_is_listed(page):
 
 
 async def test_no_panel_leaves_a_narrow_window(api, page):
-    await api.submit("buy", 300, type="mdo")
+    await api.submit("buy", 1300, type="mdo")
     await page.goto(api.url)
     await expect(page.locator(".chip")).to_be_visible()
-    for width in (1180, 1179, 760, 759, 360):
+    for width in (1440, 1180, 1179, 760, 759, 360):
         await page.set_viewport_size({"width": width, "height": 700})
         assert await page.evaluate("document.documentElement.scrollWidth") == width
         clipped = (
             "all => all.filter(each => each.scrollWidth > each.clientWidth).map(each => each.id)"
         )
         assert await page.locator("section, .scroll").evaluate_all(clipped) == [], width
+        assert await page.locator("#orders td.number").evaluate_all(clipped) == [], width
+    await page.get_by_role("button", name="Controls").click()
+    await expect(page.get_by_role("button", name="Kill")).to_be_visible()
+    assert await page.locator("#controls .scroll").evaluate_all(clipped) == []

@@ -1,6 +1,6 @@
 // Requests to the venue, with its token.
 
-const PATIENCE_MS = 15_000; // a venue with a vast book rests for seconds between frames
+const PATIENCE_MS = 15_000;
 const KEY = "pegboard-token";
 export const TOKEN_PATTERN = "[!-~]+";
 
@@ -33,7 +33,22 @@ function withStorage(use) {
 /** A template tag that escapes what is put into a path. */
 export const path = (parts, ...values) => String.raw(parts, ...values.map(encodeURIComponent));
 
-export async function ask(method, target, { body, signal } = {}) {
+export async function ask(method, target, options) {
+  return JSON.parse(await send(method, target, options));
+}
+
+/** A plain link would not carry the token. A long day's report may take minutes. */
+export async function download(target, name) {
+  save(await send("GET", target, { signal: new AbortController().signal }), name);
+}
+
+export function save(text, name) {
+  const href = URL.createObjectURL(new Blob([text], { type: "application/octet-stream" }));
+  Object.assign(document.createElement("a"), { href, download: name }).click();
+  setTimeout(() => URL.revokeObjectURL(href), PATIENCE_MS);
+}
+
+async function send(method, target, { body, signal } = {}) {
   let response, text;
   try {
     response = await fetch(`/api${target}`, {
@@ -42,15 +57,17 @@ export async function ask(method, target, { body, signal } = {}) {
       body: body && JSON.stringify(body),
       signal: signal ?? AbortSignal.timeout(PATIENCE_MS),
     });
-    text = await response.text();
+    // `text()` would drop a file's byte order mark.
+    text = new TextDecoder("utf-8", { ignoreBOM: true }).decode(await response.arrayBuffer());
   } catch {
     const doubt = method === "GET" ? "" : " It may have acted all the same.";
     throw new Refusal(0, `The venue did not answer.${doubt}`);
   }
-  if (!response.headers.get("Content-Type")?.startsWith("application/json")) {
+  const isJson = response.headers.get("Content-Type")?.startsWith("application/json");
+  if (response.ok && (isJson || response.headers.has("Content-Disposition"))) return text;
+  if (!isJson) {
     throw new Refusal(response.status, `The venue answered with status ${response.status}.`);
   }
-  const answer = JSON.parse(text);
-  if (!response.ok) throw new Refusal(response.status, answer.message, answer.field);
-  return answer;
+  const { message, field } = JSON.parse(text);
+  throw new Refusal(response.status, message, field);
 }

@@ -1,14 +1,16 @@
-// The NBBO over time, with the chosen orders' prices, discretion and fills.
+// The chart's tabs. The first is the NBBO with the chosen orders' prices, discretion and fills.
 
 import { chosenOrders, toggle } from "./chosen.js";
+import { dayDrawing } from "./day.js";
 import { h } from "./dom.js";
-import { clock, fromUnits, price, size, units, words } from "./format.js";
+import { clock, dotted, price, size, units, words } from "./format.js";
 import { KEPT_MS, samplesOf } from "./history.js";
-import { Plot } from "./plot.js";
-import { redraw, state } from "./state.js";
+import { today, unfinished } from "./past.js";
+import { Plot, priceAxis, tag } from "./plot.js";
+import { keeper, redraw, setter, state } from "./state.js";
 import { select } from "./story.js";
 import { TYPES } from "./types.js";
-import { button, empty, heading, switcher } from "./widgets.js";
+import { button, empty, switcher, tabs } from "./widgets.js";
 
 const SPANS = [[30_000, "30 s"], [120_000, "2 min"], [KEPT_MS, "5 min"]];
 const LEAST_SPAN_MS = 5000;
@@ -18,21 +20,52 @@ const NEAR_UNITS = 2000;
 
 let longest = SPANS[0][0];
 
-export function chart({ book }) {
+const key = (kind, name, title) => h("span", { title }, h("i", { class: kind }), name);
+
+export function chart(frame) {
+  const { tape } = frame.venue;
+  state.chart ??= tape && !tape.synthetic ? "day" : "prices";
+  const box = document.querySelector("#chart .plot");
+  const [tools, above, drawn] = (state.chart === "day" ? dayTab : pricesTab)(frame, box);
+  return [
+    tabs("Chart", [["prices", "Prices"], ["day", "Day"]], state.chart, keeper("chart"), tools),
+    h("div.chips", { key: "chips" }, above),
+    h("div.plot", { key: "plot" }, drawn),
+  ];
+}
+
+function dayTab(frame, box) {
+  const { here, away } = today().answer?.volume ?? {};
+  const traded = dotted([here && `${size(here)} traded here`, away && `${size(away)} on the tape`]);
+  return [
+    [
+      h("span.aside", {}, (today().answer?.chart && unfinished(today())) || traded),
+      switcher("Time span", [["minutes", "5 min"], ["day", "All day"]], state.span, setter("span")),
+    ],
+    h("div.key", {},
+      key("depth", "Resting size", "Displayed here and away. Brighter is more."),
+      key("spread", "NBBO", "The national best bid and offer"),
+      key("fill", "Trades", "At their average price. A diamond is a cross."),
+      key("own", "Your orders", "Clients' orders and their fills"),
+      frame.book.bands && key("band", "Bands")),
+    box && dayDrawing(frame, box.clientWidth, box.clientHeight),
+  ];
+}
+
+function pricesTab({ book }, box) {
   const choices = chosenOrders();
-  const named = choices.filter((each) => each.live || !each.unasked);
-  const key = (kind, name) => h("span", {}, h("i", { class: kind }), name);
   const setSpan = (span) => {
     longest = span;
     redraw();
   };
   return [
-    heading("Prices",
+    [
       h("div.key", {}, key("spread", "NBBO"), key("mid", "Midpoint"),
         key("reach", "Discretion"), key("fill", "Fill")),
-      switcher("Time span", SPANS, longest, setSpan)),
-    h("div.chips", { key: "chips" }, named.map(chip)),
-    h("div.plot", { key: "plot" }, drawing(samplesOf(book.symbol), choices)),
+      switcher("Time span", SPANS, longest, setSpan),
+    ],
+    choices.filter((each) => each.live || !each.unasked).map(chip),
+    drawing(samplesOf(book.symbol), choices, box),
   ];
 }
 
@@ -44,8 +77,7 @@ function chip({ order, colour, live }) {
     button("×", () => toggle(order), { "aria-label": `Take #${order.order_id} off the chart` }));
 }
 
-function drawing(all, choices) {
-  const box = document.querySelector("#chart .plot");
+function drawing(all, choices, box) {
   if (!box || !all.length) return null;
   // A page that has just opened stretches what it has over the whole width.
   const span = Math.min(Math.max(all.at(-1).at - all[0].at, LEAST_SPAN_MS), longest);
@@ -56,7 +88,7 @@ function drawing(all, choices) {
   const plot = new Plot(box.clientWidth, box.clientHeight, samples, span, prices);
   const ids = new Set(choices.map(({ order }) => order.order_id));
   const tags = plot.place(latestPrices(samples.at(-1), choices));
-  return h("svg", { role: "img", "aria-label": "The NBBO and the chosen orders over time" },
+  return h("svg", { key: "prices", role: "img", "aria-label": "The NBBO and the chosen orders over time" },
     axes(plot, tags),
     h("path.spread", { d: plot.band((sample) => [sample.bid, sample.ask]) }),
     choices.map((choice) => band(plot, choice)),
@@ -91,18 +123,13 @@ function pricesToFit(samples, choices) {
 }
 
 function axes(plot, tags) {
-  const isClear = (y) => tags.every((each) => Math.abs(each.y - y) > 13);
-  const prices = plot.gridPrices().map((at) => [
-    h("path", { d: `M${plot.left} ${plot.y(at)}H${plot.right}` }),
-    isClear(plot.y(at)) && h("text", { x: plot.right + 8, y: plot.y(at) }, fromUnits(at)),
-  ]);
   const times = [];
   for (let x = plot.right - 30; x > plot.left + 24; x -= LABEL_PIXELS) {
     const after = plot.samples.findIndex((each) => plot.x(each.at) > x);
     if (after < 1 || !plot.samples[after].joined) continue;
     times.push(h("text.time", { x, y: plot.bottom + 13 }, clock(plot.samples[after - 1].time)));
   }
-  return h("g.axes", { key: "axes" }, prices, times);
+  return h("g.axes", { key: "axes" }, priceAxis(plot, tags), times);
 }
 
 function band(plot, { order, colour }) {
@@ -135,11 +162,4 @@ function latestPrices({ bid, ask, orders }, choices) {
     ...choices.map(({ order, colour }) =>
       ({ name: TYPES[order.type].tag, price: orders.get(order.order_id)?.price, colour })),
   ].filter((each) => each.price);
-}
-
-function tag(plot, { name, price, colour, y }) {
-  const beyond = price > plot.high ? "↑" : price < plot.low ? "↓" : "";
-  return h("g.tag", { class: colour, transform: `translate(${plot.right + 5} ${y})` },
-    h("rect", { y: -8, width: 108, height: 16, rx: 3 }),
-    h("text", { x: 3 }, `${fromUnits(price)} ${name}${beyond}`));
 }

@@ -59,6 +59,11 @@ export async function cancel({ order_id, symbol }) {
   announce("hurry");
 }
 
+export async function cancelAll(symbol) {
+  await ask("DELETE", path`/orders?symbol=${symbol}`).catch((refusal) => report(refusal.message));
+  announce("hurry");
+}
+
 on("day", () => Object.assign(entry, { answer: null, waiting: null }));
 on("frame", respond);
 on("frame", () => {

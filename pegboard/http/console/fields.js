@@ -1,4 +1,4 @@
-// The ticket's fields, under the names that the API gives them.
+// The fields of the ticket and the dialogs, under the names that the API gives them.
 
 import { h } from "./dom.js";
 import { words } from "./format.js";
@@ -9,6 +9,7 @@ const NAMES = { ioc: "IOC", fok: "FOK", extended: "Extended hours" };
 
 const amount = (label, example) => ({ label, example, kind: "amount" });
 const count = (label) => ({ label, kind: "count" });
+const chance = (label) => amount(label, "0 to 1");
 const flag = (label) => ({ label, kind: "flag" });
 const choice = (label, ...choices) => ({ label, kind: "choice", choices });
 
@@ -28,7 +29,10 @@ const FIELDS = {
   min_contra: count("Least contra size"),
   max_contra: count("Most contra size"),
   discretion_size: count("Size with discretion"),
-  lifetime: choice("Lifetime", "day", "extended", "ioc", "fok"),
+  lifetime: choice("Lifetime", "day", "extended", "ioc", "fok", "on_open", "on_close"),
+  imbalance_only: flag("Imbalance only"),
+  min_quantity: count("Minimum quantity"),
+  depletion_protection: flag("Depletion protection"),
   expires_at: { label: "Good until", example: "as 15:30:00", kind: "time" },
   routing: choice("Routing", "routable", "book_only", "post_only"),
   self_trade: choice("Self-trade", "cancel_newest", "cancel_oldest", "cancel_both", "decrement"),
@@ -42,8 +46,23 @@ const FIELDS = {
   limit: amount("Agency limit"),
   auto_match: flag("Auto-match"),
   not_worse_than: amount("Not worse than"),
+  match_id: count("Trade number"),
+  time: { label: "To the time", example: "as 15:55", kind: "text" },
+  seconds: amount("Seconds"),
+  count: { ...count("How many"), example: "1" },
+  delay_ms: count("Delay, ms"),
+  skip_rate: chance("Skip rate"),
+  disconnect_rate: chance("Disconnect rate"),
+  reject_rate: chance("Reject rate"),
+  drop: chance("Drop"),
+  duplicate: chance("Duplicate"),
+  reorder: chance("Reorder"),
+  seed: count("Seed"),
 };
-const NOT_FOR = { stock: ["capacity"], option: ["show", "hidden", "discretion", "needs_locate"] };
+const NOT_FOR = {
+  stock: ["capacity"],
+  option: ["show", "hidden", "discretion", "needs_locate", "imbalance_only"],
+};
 
 /** The names of a type's main fields, and of its further ones. */
 export function fieldsOf(type, instrument) {
@@ -67,6 +86,14 @@ export function field(entry, key, faulty, value) {
   const placeholder = example ?? (required ? null : "optional");
   return labelled(label,
     h("input", { ...props, value, inputmode, placeholder, spellcheck: "false" }));
+}
+
+/** The venue's refusal, with the field under its label. */
+export function complaint({ field, message }) {
+  if (!field) return message;
+  const cause = message.slice(`${field}: `.length);
+  if (!Object.hasOwn(FIELDS, field)) return cause;
+  return `${FIELDS[field].label}${/^(must|is) /.test(cause) ? "" : ":"} ${cause}`;
 }
 
 /** What cannot be read here is sent as it was typed, and the venue says what is wrong with it. */

@@ -1,6 +1,9 @@
 // Prices arrive as exact strings. They become whole $0.0001 units only to be compared or drawn.
 
 const GROUPED = new Intl.NumberFormat("en-US");
+const CENTS = new Intl.NumberFormat("en-US", {
+  minimumFractionDigits: 2, maximumFractionDigits: 2, signDisplay: "negative",
+});
 
 export const units = (price) => (price ? Math.round(Number(price) * 10_000) : null);
 
@@ -14,6 +17,11 @@ export const price = (text) => (text ? fromUnits(units(text)) : "–");
 
 export const size = (count) => (count ? GROUPED.format(count) : "");
 
+export const money = (dollars) => CENTS.format(dollars);
+
+/** The step from this price, in units, to the next one up. */
+export const tickAt = ({ fine, coarse, line }, at) => (at < line ? fine : coarse);
+
 /** The time of day of an ISO time, cut to so many decimals of a second. */
 export function clock(time, decimals = 0) {
   const [whole, fraction = ""] = time.replace("Z", "").slice(11).split(".");
@@ -21,6 +29,10 @@ export function clock(time, decimals = 0) {
 }
 
 export const milliseconds = (time) => Date.parse(`${time.slice(0, 11)}${clock(time, 3)}Z`);
+
+export const sinceMidnight = (time) => milliseconds(time) % 86_400_000;
+
+export const timeOfDay = (sinceMidnight) => new Date(sinceMidnight).toISOString().slice(11, 19);
 
 /** "partly_filled" is "Partly filled". */
 export const words = (name) => name[0].toUpperCase() + name.slice(1).replaceAll("_", " ");

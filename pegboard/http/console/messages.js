@@ -1,14 +1,18 @@
 // One FIX session's recent messages, decoded, in a dialog.
 
-import { ask, path } from "./api.js";
+import { ask, path, save } from "./api.js";
 import { h, render } from "./dom.js";
 import { clock, dotted } from "./format.js";
 import { Rows } from "./rows.js";
 import { on, state } from "./state.js";
-import { button, columns, empty, heading } from "./widgets.js";
+import { button, columns, dropdown, empty, heading } from "./widgets.js";
 
 const REST_MS = 1000;
-const TAGS = { sequence: 34, type: 35, execType: 150, clientId: 11, text: 58 };
+const MOST = 1000; // more than the venue keeps
+const TAGS = {
+  sequence: 34, type: 35, execType: 150, clientId: 11, originalId: 41, text: 58,
+};
+const HEARTBEAT = "0";
 
 const dialog = document.getElementById("messages");
 const keyOf = (message) => `${message.time} ${message.incoming} ${message.text}`;
@@ -21,6 +25,8 @@ let view = null;
 
 export function openMessages(compId) {
   view = { compId, messages: null, picked: null, problem: null, traffic: null, due: 0 };
+  Object.assign(view, { type: "", clientId: "", quiet: false });
+  render(dialog);
   draw();
   dialog.showModal();
   refresh();
@@ -35,7 +41,7 @@ async function refresh() {
   if (traffic === mine.traffic) return draw();
   mine.due = Infinity;
   try {
-    const messages = await ask("GET", path`/sessions/${mine.compId}/messages`);
+    const messages = await ask("GET", path`/sessions/${mine.compId}/messages?limit=${MOST}`);
     Object.assign(mine, { messages: messages.reverse(), traffic, problem: null });
   } catch (refusal) {
     mine.problem = refusal.message;
@@ -46,26 +52,66 @@ async function refresh() {
 
 on("frame", refresh);
 
+const fieldOf = (message, name) => message.fields.find(({ tag }) => tag === TAGS[name]) ?? {};
+
+function isWanted(message) {
+  const [type, ...ids] = ["type", "clientId", "originalId"]
+    .map((name) => fieldOf(message, name).value ?? "");
+  return ["", type].includes(view.type) && !(view.quiet && type === HEARTBEAT) &&
+    ids.some((id) => id.includes(view.clientId));
+}
+
+function filters(messages) {
+  const narrow = (name, value) => {
+    Object.assign(view, { [name]: value, picked: null });
+    draw();
+  };
+  const types = new Map(view.type ? [[view.type, view.type]] : []);
+  for (const { value, meaning } of (view.messages ?? []).map((each) => fieldOf(each, "type"))) {
+    if (value) types.set(value, meaning ? `${value}: ${meaning}` : value);
+  }
+  const name = `${view.compId.replace(/[^\w.-]/g, "_")}.log`;
+  return h("div.filters", { key: "filters" },
+    dropdown("Message type", [["", "All types"], ...[...types].sort()], view.type,
+      (value) => narrow("type", value)),
+    h("input", {
+      "aria-label": "ClOrdID", placeholder: "ClOrdID", spellcheck: "false",
+      oninput: (event) => narrow("clientId", event.target.value.trim()),
+    }),
+    h("label", {},
+      h("input", { type: "checkbox", onchange: (event) => narrow("quiet", event.target.checked) }),
+      "Hide heartbeats"),
+    button(`Export ${messages.length}`, () => save(messages.map(line).reverse().join(""), name)));
+}
+
+/** A client's line break must not begin a line of the log. */
+function line({ time, incoming, text, note }) {
+  const whole = `${time} ${incoming ? "in " : "out"} ${text}${note && ` # ${note}`}`;
+  return `${whole.replaceAll("\n", "\\n").replaceAll("\r", "\\r")}\n`;
+}
+
 function draw() {
-  const { compId, messages, problem } = view;
-  const shown = view.picked ?? messages?.[0];
+  const { compId, problem } = view;
+  const messages = view.messages?.filter(isWanted) ?? [];
+  const shown = view.picked ?? messages[0];
   render(dialog,
     heading(`${compId}: recent messages`,
       h("span.aside", {}, "Newest first. Passwords are masked."),
       button("Close", () => dialog.close())),
+    filters(messages),
     problem && h("p.bad", { role: "alert" }, problem),
     h("div.panes", {},
       h("div.scroll", {},
         h("table", {},
           columns("Time, UTC.time", ".side", "Seq.number", "Message.type", "Details.wide"),
-          rows.body(messages ?? [], (message) => row(message, shown))),
-        messages?.length === 0 &&
-          empty("This session has had no message since the venue started.")),
+          rows.body(messages, (message) => row(message, shown))),
+        view.messages && !messages.length && empty(view.messages.length
+          ? "No recent message fits." : "This session has had no message since the venue started.")),
       h("div.scroll.decoded", { tabindex: 0 }, shown && decoded(shown))));
 }
 
 function row(message, shown) {
-  const field = (name) => message.fields.find(({ tag }) => tag === TAGS[name]) ?? {};
+  const field = (name) => fieldOf(message, name);
   const details = [field("execType").meaning, field("clientId").value, field("text").value];
   return {
     "aria-current": shown && keyOf(message) === keyOf(shown) && "true",

@@ -1,42 +1,46 @@
-// The symbol's orders, live or just finished.
+// The symbol's orders, live or just finished, and the sessions' positions.
 
+import { amend } from "./amend.js";
 import { choiceOf, toggle } from "./chosen.js";
 import { h } from "./dom.js";
-import { cancel } from "./entry.js";
+import { cancel, cancelAll } from "./entry.js";
 import { isResident, price, shortName, sideClass, size, words } from "./format.js";
+import { downloads, holders, positionTable } from "./positions.js";
 import { Rows } from "./rows.js";
-import { isOwn, orderKey, redraw, state } from "./state.js";
+import { isOwn, orderKey, setter, state } from "./state.js";
 import { select } from "./story.js";
 import { TYPES } from "./types.js";
-import { button, columns, dropdown, empty, heading, switcher } from "./widgets.js";
+import { button, columns, dropdown, empty, tabs } from "./widgets.js";
 
-const mayCancel = (order) => isOwn(order) && order.leaves > 0;
-const cancelOwn = (order) => mayCancel(order) && cancel(order);
-const rows = new Rows(orderKey, select, { " ": toggle, Delete: cancelOwn });
-const filter = { list: "orders", session: "" };
+const mayChange = (order) => isOwn(order) && order.leaves > 0;
+const ifOwn = (change) => (order) => mayChange(order) && change(order);
+const rows = new Rows(orderKey, select, { " ": toggle, Delete: ifOwn(cancel), a: ifOwn(amend) });
 
 const LISTS = {
   orders: {
     titles: [
-      "Left.number", "Filled.number.minor", "Price.number.price", "Discretion.number.reach.roomy",
-      "Limit.number.minor", ".action",
+      "Left.number", "Filled.number.minor", "Price.number.price", "Ahead.number.roomy",
+      "Discretion.number.reach.roomy", "Limit.number.minor", ".action",
     ],
     none: "No order is live. Enter one with the ticket, or over FIX.",
     cells: (order) => [
       h("td.number", {}, size(order.leaves)),
       h("td.number.minor", {}, size(order.filled)),
       working(order),
+      ahead(order),
       h("td.number.roomy", {}, order.discretion_to && `to ${price(order.discretion_to)}`),
       h("td.number.minor", {}, order.limit && price(order.limit)),
-      h("td.action", {},
-        mayCancel(order) && inRow("Cancel", () => cancel(order), { class: "small" })),
+      h("td.action", {}, mayChange(order) && [
+        inRow("Amend", () => amend(order), { class: "small" }),
+        inRow("Cancel", () => cancel(order), { class: "small" }),
+      ]),
     ],
   },
   finished: {
-    titles: ["Size.number.minor", "Filled.number", "Outcome.wide"],
+    titles: ["Size.number.roomy", "Filled.number", "Outcome.wide"],
     none: "No order has finished while this page was open.",
     cells: ({ quantity, filled, status, reason }) => [
-      h("td.number.minor", {}, size(quantity)),
+      h("td.number.roomy", {}, size(quantity)),
       h("td.number", {}, size(filled)),
       h("td", { title: reason, class: status === "rejected" && "bad" },
         words(status), reason && h("span.aside", {}, ` ${reason}`)),
@@ -44,30 +48,35 @@ const LISTS = {
   },
 };
 
-const narrow = (name) => (value) => {
-  filter[name] = value;
-  redraw();
-};
-
 export function orders(frame) {
-  const { titles, none, cells } = LISTS[filter.list];
   const seen = [...frame.orders, ...frame.finished].map((order) => order.session);
-  const sessions = [...new Set([...seen, filter.session])].filter(Boolean).sort();
-  const listed = frame[filter.list].filter((order) => ["", order.session].includes(filter.session));
-  if (filter.list === "orders") listed.sort((a, b) => rank(a) - rank(b) || a.order_id - b.order_id);
-  const live = `Live ${frame.orders.length}${frame.more_orders ? "+" : ""}`;
+  const sessions = [...new Set([...seen, ...holders(), state.session])].filter(Boolean).sort();
+  const choices = [
+    ["orders", `Orders ${size(frame.live_orders)}`], ["finished", "Finished"],
+    ["positions", "Positions"],
+  ];
+  const title = `Cancel the console's own orders in ${frame.book.symbol}`;
+  const tools = state.list === "positions" ? downloads() : frame.orders.some(isOwn)
+    ? button("Cancel all", () => cancelAll(frame.book.symbol), { class: "small", title })
+    : h("span.aside", {}, "Click one for its story");
   return [
-    heading("Orders",
-      h("span.aside", {}, "Click one for its story"),
+    tabs("Orders", choices, state.list, setter("list"), tools,
       dropdown("Session", [["", "All sessions"], ...sessions.map((each) => [each, each])],
-        filter.session, narrow("session")),
-      switcher("Orders", [["orders", live], ["finished", "Finished"]],
-        filter.list, narrow("list"))),
-    h("div.scroll", {},
-      h("table", {},
-        columns(".mark", "Order.id", "Session.session.roomy", "Side.side", "Type.type", ...titles),
-        rows.body(listed, (order) => row(order, cells(order)))),
-      !listed.length && empty(none)),
+        state.session, setter("session"))),
+    h("div.scroll", { key: state.list, tabindex: state.list === "positions" && 0 },
+      state.list === "positions" ? positionTable() : orderTable(frame)),
+  ];
+}
+
+function orderTable(frame) {
+  const { titles, none, cells } = LISTS[state.list];
+  const listed = frame[state.list].filter((order) => ["", order.session].includes(state.session));
+  if (state.list === "orders") listed.sort((a, b) => rank(a) - rank(b) || a.order_id - b.order_id);
+  return [
+    h("table", { class: !listed.some(mayChange) && "others" },
+      columns(".mark", "Order.id", "Session.session.roomy", "Side.side", "Type.type", ...titles),
+      rows.body(listed, (order) => row(order, cells(order)))),
+    !listed.length && empty(none),
   ];
 }
 
@@ -84,7 +93,12 @@ function working({ working_price, displayed_price }) {
   return h("td.number.strong", { title }, price(working_price), slid && "*");
 }
 
-/** The row is the tab stop: there, Space and Delete do what its buttons do. */
+function ahead({ shares_ahead }) {
+  const title = "The shares that would fill before it, at its price";
+  return h("td.number.roomy", { title }, shares_ahead === 0 ? "first" : size(shares_ahead));
+}
+
+/** The row is the tab stop: there, Space, A and Delete do what its buttons do. */
 function inRow(label, act, props) {
   const onclick = (event) => {
     event.stopPropagation();

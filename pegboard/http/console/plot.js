@@ -1,4 +1,7 @@
-// The chart's geometry: scales, and the outlines of steps and bands.
+// What both charts are made of: scales, the outlines of steps and bands, and the price axis.
+
+import { h } from "./dom.js";
+import { fromUnits } from "./format.js";
 
 const MARGIN = { left: 8, right: 118, top: 10, bottom: 22 };
 const TAG_HEIGHT = 17;
@@ -77,4 +80,19 @@ export class Plot {
     for (const tag of [...placed].reverse()) edge = tag.y = Math.min(tag.y, edge - TAG_HEIGHT);
     return placed;
   }
+}
+
+export function priceAxis(plot, tags) {
+  const isClear = (y) => tags.every((each) => Math.abs(each.y - y) > 13);
+  return plot.gridPrices().map((at) => [
+    h("path", { d: `M${plot.left} ${plot.y(at)}H${plot.right}` }),
+    isClear(plot.y(at)) && h("text", { x: plot.right + 8, y: plot.y(at) }, fromUnits(at)),
+  ]);
+}
+
+export function tag(plot, { name, price, colour, y }) {
+  const beyond = price > plot.high ? "↑" : price < plot.low ? "↓" : "";
+  return h("g.tag", { class: colour, transform: `translate(${plot.right + 5} ${y})` },
+    h("rect", { y: -8, width: 108, height: 16, rx: 3 }),
+    h("text", { x: 3 }, `${fromUnits(price)} ${name}${beyond}`));
 }

@@ -1,8 +1,15 @@
 // What the panels share.
 
+const address = new URLSearchParams(location.search);
+
 export const state = {
   frame: null, // the latest answer of /api/console
-  symbol: new URLSearchParams(location.search).get("symbol") ?? "",
+  symbol: address.get("symbol") ?? "",
+  chart: address.get("chart"), // "prices" or "day"
+  span: "day", // of the day's chart, or "minutes"
+  list: "orders", // or "finished", or "positions"
+  trades: "all", // or "clients"
+  session: "", // the one whose orders are shown, if only one's are
   trouble: null, // why the frame is stale
   selected: null, // the order whose story is told
 };
@@ -16,11 +23,21 @@ export const announce = (name) => events.dispatchEvent(new Event(name));
 
 export const redraw = () => announce("change");
 
-export function showSymbol(symbol) {
-  state.symbol = symbol;
-  history.replaceState(null, "", `?${new URLSearchParams({ symbol })}`);
+/** Gives a function that sets that part of the state. */
+export const setter = (name) => (value) => {
+  state[name] = value;
+  redraw();
+};
+
+/** The same, and a reload keeps it. */
+export const keeper = (name) => (value) => {
+  address.set(name, value);
+  history.replaceState(null, "", `?${address}`);
+  setter(name)(value);
   announce("hurry");
-}
+};
+
+export const showSymbol = keeper("symbol");
 
 /** A rejected order has no id. */
 export const orderKey = (order) => order.order_id || `${order.session} ${order.client_id}`;

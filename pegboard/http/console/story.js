@@ -1,17 +1,15 @@
-// The selected order's story. The venue starts a process to tell one, so it is asked again only
-// when the order has changed, and the longer that took, the longer the page waits.
+// The selected order's story, asked for again for as long as the order may change.
 
 import { ask, path } from "./api.js";
 import { choose } from "./chosen.js";
 import { h } from "./dom.js";
-import { clock, dotted, price, size, words } from "./format.js";
+import { clock, dotted, milliseconds, price, size, words } from "./format.js";
 import { listedOrder, on, orderKey, redraw, state } from "./state.js";
 import { TYPES } from "./types.js";
 import { button, heading } from "./widgets.js";
 
 const STEPS = 200;
-const REST_AFTER_MOVE = 20; // times as long as the last telling took
-const REST_AFTER_END = 3;
+const REST_MS = 500;
 
 let telling = null;
 
@@ -35,28 +33,25 @@ async function tell(mine) {
   const target = order_id
     ? path`/orders/${order_id}`
     : path`/sessions/${session}/orders/${client_id}`;
-  const [began, { time }] = [performance.now(), state.frame.venue];
-  Object.assign(mine, { asking: true, about: listed() ?? state.selected });
+  const { time } = state.frame.venue;
+  mine.asking = true;
   try {
     mine.story = await ask("GET", `${target}/story?last=${STEPS}`, { signal: mine.abort.signal });
-    Object.assign(mine, { time, problem: null });
+    // The venue went on while the question was on its way.
+    const last = mine.story.steps.at(-1)?.time ?? time;
+    mine.time = milliseconds(last) > milliseconds(time) ? last : time;
+    mine.problem = null;
   } catch (refusal) {
     mine.problem = refusal.message;
   }
-  Object.assign(mine, { asking: false, ended: performance.now(), took: performance.now() - began });
+  Object.assign(mine, { asking: false, due: performance.now() + REST_MS });
   redraw();
 }
 
 on("day", () => select(null));
 
 on("frame", () => {
-  if (!telling || telling.asking) return;
-  const [now, then] = [listed(), telling.about];
-  if (!now) return;
-  const rested = (performance.now() - telling.ended) / telling.took;
-  const moved = now.working_price !== then.working_price || now.filled !== then.filled;
-  const ended = now.leaves === 0 && then.leaves !== 0;
-  if ((moved && rested > REST_AFTER_MOVE) || (ended && rested > REST_AFTER_END)) tell(telling);
+  if (telling?.story?.leaves && !telling.asking && performance.now() > telling.due) tell(telling);
 });
 
 function find(event) {
@@ -101,6 +96,8 @@ function told() {
     filled > 0 && `${size(filled)} filled`,
     leaves > 0 && `${size(leaves)} left`,
     now?.working_price && `at ${price(now.working_price)}`,
+    now?.shares_ahead === 0 ? "first in its queue" :
+      now?.shares_ahead && `${size(now.shares_ahead)} ahead`,
     now?.discretion_to && `discretion to ${price(now.discretion_to)}`,
   ];
   return [
@@ -112,7 +109,8 @@ function told() {
     problem && h("p.bad", { role: "alert" }, problem),
     h("div.between", {},
       h("span.aside", {}, story && `${extent} to ${clock(time)}, newest first`),
-      button(asking ? "Reading…" : "Refresh", () => asking || tell(telling), { class: "small" })),
+      !story?.leaves &&
+        button(asking ? "Reading…" : "Refresh", () => asking || tell(telling), { class: "small" })),
     story && h("ol.steps", {}, story.steps.map(step).reverse()),
   ];
 }

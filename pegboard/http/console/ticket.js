@@ -2,7 +2,7 @@
 
 import { h } from "./dom.js";
 import { enter, entry, stopWaiting } from "./entry.js";
-import { field, fieldsOf, readFields } from "./fields.js";
+import { complaint, field, fieldsOf, readFields } from "./fields.js";
 import { price, sideClass, size, words } from "./format.js";
 import { on, redraw, showSymbol, state } from "./state.js";
 import { OFFERED, TYPES } from "./types.js";
@@ -105,7 +105,7 @@ function outcome(order) {
 function answer(last) {
   const { order, refusal } = last ?? {};
   return [
-    refusal && h("p.bad", {}, refusal.message),
+    refusal && h("p.bad", {}, complaint(refusal)),
     order && h("p", { class: order.status === "rejected" && "bad" }, outcome(order)),
     entry.waiting && h("p.warn", { key: "waiting" },
       `Waiting for an auction in ${entry.waiting.symbol}. `, button("Stop", stopWaiting)),

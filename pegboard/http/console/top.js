@@ -1,5 +1,6 @@
 // The bar at the top: the symbols, the NBBO, and the state of the venue.
 
+import { controls } from "./controls.js";
 import { h } from "./dom.js";
 import { clock, price, size, words } from "./format.js";
 import { on, redraw, showSymbol, state } from "./state.js";
@@ -59,26 +60,22 @@ function quote({ nbbo, last_sale }) {
 function warnings(book) {
   return [
     book.trading !== "open" && words(book.trading),
+    book.bands?.limit_state && `Limit ${book.bands.limit_state}`,
     book.short_sales_restricted && "Short sales restricted",
     book.slow_bid && "Slow bid",
     book.slow_ask && "Slow offer",
   ].map((text) => text && h("span.badge.warn", {}, text));
 }
 
-function tapeState(tape) {
-  if (tape.finished) return "finished";
-  if (tape.waiting_for) return `waits for ${tape.waiting_for}`;
-  if (tape.paused) return "paused";
-  return tape.speed === "max" ? "at full speed" : `${tape.speed}×`;
-}
-
-function venue({ tape, phase, time, clock: mode, waiting_for }) {
+function venue(status) {
+  const { tape, phase, time, clock: mode, waiting_for } = status;
+  const awaited = [...new Set([...waiting_for, tape?.waiting_for])].filter(Boolean);
   return [
-    waiting_for.length > 0 && h("span.badge.warn", {}, `Waits for ${waiting_for.join(", ")}`),
-    tape && h("span", {}, `${tape.synthetic ? "Synthetic" : "Tape"} ${tapeState(tape)}`),
+    awaited.length > 0 && h("span.badge.warn", { key: "waits" }, `Waits for ${awaited.join(", ")}`),
+    controls(status),
     h("span.badge", { class: phase === "closed" && "warn" }, PHASES[phase]),
-    h("time", { title: `The venue's ${mode} clock, US Eastern` },
-      time.slice(0, 10), " ", h("b", {}, clock(time))),
+    h("time", { title: `${time.slice(0, 10)} by the venue's ${mode} clock, US Eastern` },
+      h("span.date", {}, time.slice(0, 10), " "), h("b", {}, clock(time))),
   ];
 }
 

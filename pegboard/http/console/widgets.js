@@ -17,6 +17,10 @@ export function switcher(name, choices, current, choose) {
   return h("div.switcher", { role: "group", "aria-label": name }, buttons);
 }
 
+/** A heading whose title is a choice of what the panel shows. */
+export const tabs = (name, choices, current, choose, ...tools) =>
+  h("header.tabs", {}, switcher(name, choices, current, choose), tools);
+
 export function dropdown(name, choices, current, choose) {
   const options = choices.map(([value, label]) =>
     h("option", { key: value, value, selected: value === current }, label),
