@@ -24,6 +24,12 @@ def reopening_time(market: Market, length: int) -> int:
     return market.close if late and market.rules.has_crosses() else until
 
 
+def breaker_reason(market: Market) -> Reason:
+    if market.breaker == 3:
+        return Reason("HALTED.last_breaker")
+    return Reason("HALTED.breaker", (market.breaker, market.breaker_until))
+
+
 def set_trading(
     market: Market, book: Book, trading: Trading, reason: Reason, until: int = 0
 ) -> None:

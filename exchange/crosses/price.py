@@ -59,17 +59,17 @@ def find_price(buys: Interest, sells: Interest, bounds: Bounds, ticks: TickTable
     steps = outcome.steps
     most = max([each.volume for each in left])
     left = [each for each in left if each.volume == most]
-    steps.append(Reason("CROSS_PRICE.most", (left[0].low, left[-1].high, most)))
+    steps.append(_step("CROSS_PRICE.most", left, most))
     if left[0].low < left[-1].high:
         unfilled = [sum(_unfilled(buys, sells, each)) for each in left]
         fewest = min(unfilled)
         left = [each for each, shares in zip(left, unfilled, strict=True) if shares == fewest]
-        steps.append(Reason("CROSS_PRICE.fewest", (left[0].low, left[-1].high, fewest)))
+        steps.append(_step("CROSS_PRICE.fewest", left, fewest))
     if left[0].low < left[-1].high:
         limits = [each for each in left if _keeps_shares(buys, sells, each)]
         if limits:
             left = limits
-            steps.append(Reason("CROSS_PRICE.keeps", (left[0].low, left[-1].high)))
+            steps.append(_step("CROSS_PRICE.keeps", left, 0))
     chosen, price = _nearest(left, bounds.twice_anchor, ticks)
     if left[0].low < left[-1].high:
         anchor = (bounds.twice_anchor // 2, bounds.anchor_name)
@@ -79,6 +79,11 @@ def find_price(buys: Interest, sells: Interest, bounds: Bounds, ticks: TickTable
     to_buy, to_sell = _unfilled(buys, sells, chosen)
     outcome.excess = to_buy - to_sell
     return outcome
+
+
+def _step(key: str, left: list[Stretch], shares: int) -> Reason:
+    low, high = left[0].low, left[-1].high
+    return Reason(key if low < high else f"{key}_at", (low, high, shares))
 
 
 def _stretches(buys: Interest, sells: Interest, bounds: Bounds, ticks: TickTable) -> list[Stretch]:

@@ -180,6 +180,9 @@ SENTENCES: Final[dict[str, str]] = {
     "CROSS_PRICE.fewest": "the fewest shares of cross orders, {2}, are left from {0:price} to "
     "{1:price}",
     "CROSS_PRICE.keeps": "orders that keep shares have their limits from {0:price} to {1:price}",
+    "CROSS_PRICE.most_at": "the most shares, {2}, trade at {0:price}",
+    "CROSS_PRICE.fewest_at": "the fewest shares of cross orders, {2}, are left at {0:price}",
+    "CROSS_PRICE.keeps_at": "of those, only {0:price} is the limit of an order that keeps shares",
     "CROSS_PRICE.nearest": "of those, {0:price} is nearest {1:price}, {2}",
     "CROSS_PRICE.collar": "{0:price} is outside the collars, {1:price} and {2:price}, so the pause "
     "goes on until {3:time}",

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from dataclasses import replace
 
-from exchange.controls.halts import effective_trading
+from exchange.controls.halts import breaker_reason, effective_trading, set_trading
 from exchange.controls.round_lots import set_round_lot
 from exchange.controls.splits import apply_splits
 from exchange.messages.commands import BadCommand
@@ -13,6 +13,7 @@ from exchange.messages.events import (
     Listed,
     MakerRegistered,
     ShortSalesRestricted,
+    Trading,
     TradingChanged,
 )
 from exchange.messages.settings import Instrument, Participant
@@ -80,6 +81,9 @@ def list_instrument(market: Market, instrument: Instrument) -> None:
         apply_splits(book, market.midnight - DAY, market.midnight)
         set_round_lot(market, book)
         market.events += directory(market, book)
+        # A tape lists its stocks as they come, which may be in a circuit breaker's halt.
+        if market.breaker_until > market.time and not book.option:
+            set_trading(market, book, Trading.HALTED, breaker_reason(market), market.breaker_until)
         settle(market, book)
 
 

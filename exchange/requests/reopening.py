@@ -5,7 +5,7 @@ from __future__ import annotations
 from typing import Final
 
 from exchange.controls.bands import LOW_PRICE, rounded
-from exchange.controls.halts import reopening_time, set_trading
+from exchange.controls.halts import breaker_reason, reopening_time, set_trading
 from exchange.crosses.execution import carry_out, tell_steps
 from exchange.crosses.interest import Allotment, Interest
 from exchange.crosses.price import Outcome
@@ -102,12 +102,10 @@ def check_breaker(market: Market, level: int, time: int) -> None:
 
 def trip_breaker(market: Market, level: int) -> None:
     """A stock that somebody has halted stays so until they resume it."""
-    market.breaker = level
+    until = market.midnight + 2 * DAY if level == 3 else market.time + market.rules.breaker_length
+    market.breaker, market.breaker_until = level, until
     market.events.append(BreakerTripped(market.time, level))
-    until = market.time + market.rules.breaker_length
-    reason = Reason("HALTED.breaker", (level, until))
-    if level == 3:
-        until, reason = market.midnight + 2 * DAY, Reason("HALTED.last_breaker")
+    reason = breaker_reason(market)
     for book in market.books.values():
         if not book.option and (book.trading is Trading.OPEN or book.paused_until):
             changes_cause = book.trading is Trading.HALTED

@@ -43,7 +43,8 @@ def start_day(market: Market, close: int) -> None:
     market.trades.clear()
     market.alarms = Alarms()
     market.midnight, market.close = midnight, midnight + close
-    market.phase, market.narrow, market.breaker = Phase.CLOSED, False, 0
+    market.phase, market.narrow = Phase.CLOSED, False
+    market.breaker = market.breaker_until = 0
     set_day_alarms(market)
 
     market.events.append(DayStarted(market.time))

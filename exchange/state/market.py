@@ -31,6 +31,7 @@ class Market:
         self.rules = Rules()
         self.modern = False  # the rulebook is that of 2026
         self.breaker = 0  # the highest level of circuit breaker that has tripped today
+        self.breaker_until = 0  # when its halt ends
         self.calm_since = 0  # after this time, only imbalance messages have gone out
 
         self.midnight = -1  # the trading day's; negative before the first

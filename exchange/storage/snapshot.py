@@ -64,6 +64,7 @@ def dump(exchange: Exchange, seal: Callable[[object], object] = lambda value: va
     return {
         **_take(market, MARKET_FIELDS),
         "breaker": market.breaker,
+        "breaker_until": market.breaker_until,
         "phase": str(market.phase),
         "displaced": market.displaced,
         "told": sorted([order_id, ahead] for order_id, ahead in market.told.items()),
@@ -90,6 +91,7 @@ def load(state: State) -> Exchange:
     market.displaced = state.get("displaced", 0)
     market.adopt(from_row(state["rules"]))
     market.breaker = state.get("breaker", 0)
+    market.breaker_until = state.get("breaker_until", 0)
     if market.midnight >= 0:
         set_day_alarms(market)
     for participant, used in state["accounts"]:

@@ -29,6 +29,7 @@ class Screen:
         self._by_locate: dict[int, str] = {}
         self._narrated: Subscriber | None = None
         self._quotes: dict[str, str] = {}
+        self._bands: dict[str, str] = {}
 
     def note(self, message: ItchMessage) -> None:
         self._latest = message
@@ -40,6 +41,10 @@ class Screen:
 
     def note_line(self, line: dict[str, Any]) -> None:
         feed, symbol = self._narrated, line.get("symbol", "")
+        if line["type"] == "snapshot":
+            self._bands.clear()
+        elif line["type"] == "bands":
+            self._bands[symbol] = _bands(line)
         if feed is None or (symbol and self._symbols and symbol not in self._symbols):
             return
         if line["type"] == "nbbo":
@@ -80,7 +85,7 @@ class Screen:
         depth = self._depth or (rows // max(1, len(books)) - _LINES_AROUND_A_BOOK if fit else 10)
         parts: list[RenderableType] = [self._heading(feed)]
         for book in books:
-            title, tape = _title(book), []
+            title, tape = _title(book, self._bands.get(book.symbol, "")), []
             if self._whole:
                 title.append("  " + _national(feed.nbbo(book.symbol)))
                 tape = list(feed.tape_trades(book.symbol))
@@ -137,9 +142,26 @@ def _quote(book: Book) -> str:
     return f"bid {bid}, ask {ask}"
 
 
-def _title(book: Book) -> Text:
+def _bands(line: dict[str, Any]) -> str:
+    state = f", limit {line['limit_state']}" if line["limit_state"] else ""
+    return f"bands {line['lower']} to {line['upper']}{state}" if line["upper"] else ""
+
+
+def _imbalance(message: ItchMessage) -> str:
+    side = {"B": "buy", "S": "sell"}.get(message["direction"])
+    words = f"cross pairs {message['paired']:,}"
+    words += f" at {message['price']}" if message["price"] else ""
+    return f"{words}, {message['imbalance']:,} more to {side}" if side else words
+
+
+def _title(book: Book, bands: str) -> Text:
     notes = [book.state] * (book.state != "open")
     notes += ["short sales restricted"] * book.short_sales_restricted
+    notes += [bands] * bool(bands)
+    if book.collar:
+        notes.append(f"collars {book.collar['lower_price']} to {book.collar['upper_price']}")
+    if book.imbalance:
+        notes.append(_imbalance(book.imbalance))
     return Text.assemble((book.symbol, "bold"), "  " * bool(notes), (", ".join(notes), "yellow"))
 
 

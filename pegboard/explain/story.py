@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Iterable, Sequence
 
 from exchange.messages import order_reports as reports
-from exchange.messages.day_events import CrossStep
+from exchange.messages.day_events import BandsChanged, CrossStep
 from exchange.messages.events import (
     Event,
     MidpointMoved,
@@ -98,7 +98,7 @@ class Following:
 
 def _market_news(first: Report) -> list[str]:
     order = first.order
-    wanted: list[type[Event]] = [TradingChanged, CrossStep]
+    wanted: list[type[Event]] = [TradingChanged, CrossStep, BandsChanged]
     if order.kind in (Kind.MIDPOINT_PEG, Kind.MDO):
         wanted.append(MidpointMoved)
     if order.side is Side.SHORT:

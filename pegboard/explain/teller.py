@@ -4,10 +4,9 @@ from __future__ import annotations
 
 from collections import deque
 
-from exchange.crosses.timetable import is_for_cross
 from exchange.messages import order_reports as reports
 from exchange.messages.commands import AdvanceClock, Cancel, NewOrder, Replace
-from exchange.messages.day_events import CrossStep
+from exchange.messages.day_events import BandsChanged, CrossStep
 from exchange.messages.eastern import format_time
 from exchange.messages.events import (
     Crossed,
@@ -16,13 +15,14 @@ from exchange.messages.events import (
     NbboChanged,
     QueueMoved,
     ShortSalesRestricted,
+    Trading,
     TradingChanged,
 )
 from exchange.messages.order_reports import CancelRejected, Filled, Report, Status
 from exchange.messages.reasons import Reason
 from exchange.messages.terms import Kind, Side
 from exchange.messages.units import format_clock, format_price
-from pegboard.explain.crosses import takes_part, why_still_open
+from pegboard.explain.crosses import outlasts_cross, takes_part, why_still_open
 from pegboard.explain.midpoints import discretion, peg_change
 from pegboard.explain.phrases import command_in_words, order_in_words
 from pegboard.explain.shape import Entry, Step, Story
@@ -45,6 +45,7 @@ class Teller:
         )
         self._order: NewOrder = order
         self._price = 0
+        self._band = 0  # the latest on its side, which has lapsed by the time of a reopening
         self._midpoint: MidpointMoved | None = None
         self._unfollowed: Event | None = None  # the latest that may have moved it silently
         self._fills: deque[Filled] = deque(maxlen=10_000)  # the latest
@@ -97,15 +98,18 @@ class Teller:
             self._midpoint = self._unfollowed = event
         elif isinstance(event, NbboChanged) and self._restricted:
             self._unfollowed = event
+        elif isinstance(event, BandsChanged) and event.upper:
+            self._band = event.upper if self._order.side is Side.BUY else event.lower
         elif isinstance(event, CrossStep) and live and takes_part(self._order, event.cross):
             self._add(
                 entry, event, "cross", f"the {event.cross} cross seeks its price", event.reason
             )
-        elif isinstance(event, Crossed) and live and not is_for_cross(self._order):
-            why = why_still_open(self._order, self._price, self.story["leaves"], event)
+        elif isinstance(event, Crossed) and live and outlasts_cross(self._order):
+            why = why_still_open(self._order, self._price, self._band, self.story["leaves"], event)
             self._add(entry, event, "cross", f"{self.story['leaves']} did not trade in it", why)
         elif isinstance(event, TradingChanged) and live and event.reason:
-            self._add(entry, event, "noted", f"trading is {event.trading}", event.reason)
+            if event.trading is not Trading.QUOTING:  # it opens at once, for the same reason
+                self._add(entry, event, "noted", f"trading is {event.trading}", event.reason)
         elif isinstance(event, ShortSalesRestricted) and event.lifted:
             self._restricted = False
         elif isinstance(event, ShortSalesRestricted) and self._order.side is Side.SHORT:

@@ -16,16 +16,20 @@ def story_text(story: Story) -> str:
     lines = [
         f"{number}, {story['session']} {' > '.join(story['client_ids'])}, {day}: {story['order']}"
     ]
-    heading = None
+    heading = summary = None
     for step in story["steps"]:
         # Steps with one cause stand together under it.
         if heading != (heading := f"{step['time'].partition('T')[2]}  {step['cause']}"):
             lines.append(heading)
+            summary = None
         why = f"{step['code']}: {step['reason']}" if step["code"] else ""
         if step["event"] == "noted" and why:
             lines.append(f"    {why}")
+        elif step["event"] == "cross" and step["summary"] == summary:
+            lines.append(f"        {why}")
         else:
             lines += [f"    {step['summary']}", *([f"        {why}"] if why else [])]
+        summary = step["summary"]
     status = story["status"].replace("_", " ")
     lines.append(f"Status: {status}; {story['filled']} filled, {story['leaves']} left.")
     return "\n".join(printable(line) for line in lines)

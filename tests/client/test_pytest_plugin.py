@@ -75,6 +75,28 @@ async def test_a_sessions_faults(pegboard):
         assert (await client.submit("buy", 100, "XYZ", "10.00")).status == "new"
 
 
+class TestTheRulebookOf2026:
+    @pytest.fixture
+    def pegboard_config(self, pegboard_config):
+        return pegboard_config + "[rules]\nrulebook = 2026\n"
+
+    async def test_bands_and_a_circuit_breaker(self, pegboard):
+        pegboard.bands("XYZ", Decimal("9.50"), 10.5)
+        async with FixClient(pegboard.fix, "TRADER1") as client:
+            order = await client.submit("buy", 100, "XYZ", "10.60")
+            assert pegboard.api("GET", "/api/books/XYZ/nbbo")["bid"] == "10.50"
+            pegboard.circuit_breaker(1)
+            pegboard.submit("sell", 100, "XYZ", "10.60")
+            pegboard.move_clock("10:14:59")
+            await client.sync()
+            assert order.filled == 0
+            pegboard.move_clock("10:15")
+            await client.sync()
+            assert (order.filled, order.average_price) == (100, Decimal("10.60"))
+        with pytest.raises(ValueError, match="already tripped"):
+            pegboard.circuit_breaker(1)
+
+
 class TestAConfigOfItsOwn:
     @pytest.fixture
     def mold(self):

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from itertools import chain
 from typing import TypeAlias
 
-from exchange.messages.commands import Halt, Quote, Resume, SetBands
+from exchange.messages.commands import Halt, Quote, Resume, SetBands, TripBreaker
 from exchange.messages.recorded import (
     NO_REF,
     Recorded,
@@ -43,6 +43,8 @@ def starting(ticks: Iterator[Tick], start: int) -> tuple[list[Tick], Iterator[Ti
                 standing[command.symbol, command.venue] = command
         elif isinstance(command, SetBands):
             standing[command.symbol, "\0bands"] = command  # no venue has that name
+        elif isinstance(command, TripBreaker) and command.level == 3:
+            standing["", None] = command  # how long the others last is the venue's to say
         elif isinstance(command, Halt):
             standing[command.symbol, None] = command
         elif isinstance(command, Resume):

@@ -10,10 +10,10 @@ import subprocess
 import pytest
 from click.testing import CliRunner
 
-from client_venue import quoted_venue
+from client_venue import CONFIG, quoted_venue
 from pegboard.cli.main import main
 from pegboard_client import Books, read_itch
-from venue_process import PATIENCE, PEGBOARD
+from venue_process import PATIENCE, PEGBOARD, VenueProcess
 
 
 @pytest.fixture(scope="module")
@@ -158,6 +158,20 @@ def test_watch_prints_the_book_once_and_records(venue, send, watch, tmp_path):
     assert "1,200" in watch(f"{symbol} --once --snapshot {venue.process.addresses['snapshot']}")
     assert "s1 is not listed. The nearest are S1," in watch("s1 --once", 2)
     assert "No such file" in watch(f"--once --record {tmp_path}/missing/day.itch", 2)
+
+
+def test_watch_shows_bands_then_collars_and_the_imbalance(tmp_path):
+    with VenueProcess(tmp_path, CONFIG + "[rules]\nrulebook = 2026\n") as process:
+        at = process.addresses
+        once = f"watch S0 --once --itch {at['itch']} --market {at['json']}"
+        process.ticks({"type": "bands", "symbol": "S0", "lower": "9.50", "upper": "10.50"})
+        run(f"send --to {at['fix']} buy 300 S0 10.60", 0)
+        assert "bands 9.50 to 10.50, limit up" in run(once, 0)
+        process.ticks({"type": "time", "time": "2012-07-10T10:00:15"})
+        run(f"send --to {at['fix']} sell 100 S0 10.60", 0)
+        process.ticks({"type": "time", "time": "2012-07-10T10:00:16"})
+        shown = " ".join(run(once, 0).split())
+        assert "paused, collars 9.50 to 11.03, cross pairs 100 at 10.60, 200 more to buy" in shown
 
 
 def test_watch_tells_a_pipe_each_change(venue, send, start):

@@ -7,7 +7,7 @@ from itertools import islice
 
 import pytest
 
-from exchange.messages.commands import Quote
+from exchange.messages.commands import Quote, SetBands, TripBreaker
 from marketdata.tape.playing.nbbo import consolidate
 from marketdata.tape.playing.tape import open_tape
 from marketdata.tape.tick import TapeOptions
@@ -89,6 +89,18 @@ def test_a_late_start_opens_with_the_quotes_that_stood(tmp_path):
     assert "no tick between --start and --end" in fault(path, start="2012-07-11")
     assert "is before --start" in fault(path, start="16:00", end="15:00")
     assert "--start: " in fault(path, start="noon")
+
+
+def test_a_late_start_keeps_the_bands_and_a_day_that_has_ended(tmp_path):
+    lines = [
+        '{"type":"bands","symbol":"A","lower":1,"upper":2,"time":"2012-07-10T10:00:00"}',
+        '{"type":"circuit_breaker","level":3,"time":"2012-07-10T10:30:00"}',
+        '{"type":"halt","symbol":"A","time":"2012-07-10T12:00:00"}',
+    ]
+    assert read(write(tmp_path, "\n".join(lines), "day.jsonl"), start="11:00")[:2] == [
+        (at("11:00:00"), SetBands("A", 10_000, 20_000)),
+        (at("11:00:00"), TripBreaker(3)),
+    ]
 
 
 def test_a_stale_quote_is_withdrawn_at_its_exact_time(tmp_path):

@@ -4,13 +4,14 @@ import socket
 
 import pytest
 
-from exchange.messages.commands import AdvanceClock, BadCommand, Quote, Sale
+from exchange.messages.commands import AdvanceClock, BadCommand, Quote, Sale, SetBands, TripBreaker
 from exchange.messages.settings import Instrument
 from marketdata.tape.port.ingest import TickPort
 from tape_files import at
 
 SYNC = b'{"type":"sync"}\n'
 TRADE = b'{"type":"trade","symbol":"XYZ","price":"10.01","size":100}\n'
+BANDS = b'{"type":"bands","symbol":"XYZ","lower":"9.50","upper":10.5}\n'
 
 
 class Host:
@@ -84,6 +85,15 @@ async def test_lines_apply_in_order_and_only_sync_is_answered(host, piece):
     ]
 
 
+async def test_bands_and_a_circuit_breaker(host):
+    breaker = b'{"type":"circuit_breaker","level":2,"time":"2012-07-10T10:05:00"}\n'
+    assert await talk(host, BANDS + breaker) == []
+    assert host.submitted == [
+        (SetBands("XYZ", 95_000, 105_000), None),
+        (TripBreaker(2), at("10:05:00")),
+    ]
+
+
 @pytest.mark.parametrize(
     ("line", "cause"),
     [
@@ -98,6 +108,10 @@ async def test_lines_apply_in_order_and_only_sync_is_answered(host, piece):
         (b'{"type":"quote","symbol":"XYZ","bid":1}\n', "bid_size is missing"),
         (b'{"type":"quote","symbol":"XYZ","bidsize":1}\n', "did you mean 'bid_size'"),
         (b'{"type":"quote","symbol":"XYZ","bid":1,"bid":2}\n', "'bid' is given twice"),
+        (BANDS.replace(b"10.5", b"9.5"), "a higher upper"),
+        (BANDS.replace(b'"lower":"9.50",', b""), "need a lower"),
+        (b'{"type":"circuit_breaker","level":4}\n', "1, 2 or 3"),
+        (b'{"type":"circuit_breaker"}\n', "1, 2 or 3"),
         (TRADE.replace(b"XYZ", b"ABC"), "'ABC' is not listed"),
         (TRADE.replace(b'"10.01"', b"10.010000000000000001"), "more than four decimals"),
         (TRADE.replace(b'"10.01"', b"NaN"), "not a decimal number"),
