@@ -23,5 +23,6 @@ def test_the_flow_trades_every_kind_of_order_and_meets_every_rule():
     assert {order.lifetime for order in fills} == set(Lifetime)
     assert {order.side for order in fills} == set(Side)
     met = {event.reason.code for event in events if getattr(event, "reason", None)}
-    malformed = {"UNKNOWN_SYMBOL", "BAD_PRICE", "BAD_QUANTITY"}  # the scenarios have these
+    # The scenarios have these.
+    malformed = {"UNKNOWN_SYMBOL", "BAD_PRICE", "BAD_QUANTITY", "UNSUPPORTED"}
     assert {key.partition(".")[0] for key in SENTENCES} - met <= malformed | {"RECORDED_CROSS"}
