@@ -71,7 +71,7 @@ The exit status is 1 if the venue rejects the request."""
 @_term("--sweep", None, "An intermarket sweep order.")
 @_term("--self-trade", _words("self_trade"), "What to do on meeting the firm's own order.")
 @_term("--needs-locate", None, "A short sale that has no locate yet.")
-@_term("--offset", "AMOUNT", "Primary and market pegs: signed, added on either side.")
+@_term("--offset", "AMOUNT", "Primary and market pegs, MDOs: signed, added on either side.")
 @_term("--maker-offset", "PERCENT", "Market Maker Peg: its own distance.")
 @_term("--reprice-at", "PERCENT", "Market Maker Peg: its Reprice Percentage.")
 @_term("--cancel-without-reference", None, "Market Maker Peg: never use the last sale.")
