@@ -1,15 +1,23 @@
 """What an open console costs a venue with 100,000 orders resting."""
 
+import asyncio
+import gc
 import threading
 import time
+import tomllib
 from collections.abc import Iterator
 from contextlib import closing, contextmanager, nullcontext
 from http.client import HTTPConnection
 from pathlib import Path
 
 from compare import show
+from exchange.messages.commands import NewOrder, Quote
+from exchange.messages.terms import Kind, Side
 from pegboard.bench.load import Load
-from pegboard.bench.subject import LISTEN, SYMBOL, VENUE, Subject, subject
+from pegboard.bench.subject import LISTEN, SYMBOL, TRADER, VENUE, Subject, subject
+from pegboard.config.load import make_config
+from pegboard.http.server import HttpServer
+from pegboard.venue.venue import Venue
 from stalls import CONFIG
 
 _CONFIG = CONFIG.replace(LISTEN, LISTEN + 'http = "127.0.0.1:0"\n')
@@ -35,11 +43,58 @@ def open_page(rounds: int) -> None:
             figures: dict[str, list[tuple[float, float]]] = {}
             for _ in range(rounds):
                 for label, symbol in (("no page", ""), ("their page", SYMBOL), ("another", "CALM")):
-                    with _page(venue, symbol) if symbol else nullcontext():
+                    with _page(venue.addresses["http"], symbol) if symbol else nullcontext():
                         figures.setdefault(label, []).append((_busy(venue), _worst(other)))
             for label, pairs in figures.items():
                 show(label, [busy for busy, _ in pairs], "% of a core")
                 show("", [worst for _, worst in pairs], "ms, a bystander's worst")
+
+
+def longest_turn(rounds: int) -> None:
+    """In the venue's own CPU time, which a busy machine does not lengthen as it does a wait."""
+    for name, kind, prices in (
+        ("limits on 60 prices", Kind.LIMIT, 60),
+        ("limits at one price", Kind.LIMIT, 1),
+        ("midpoint pegs", Kind.MIDPOINT_PEG, 60),
+        ("MDOs", Kind.MDO, 60),
+    ):
+        print(f"  {_ORDERS:,} {name}")
+        for label, turns in asyncio.run(_turns(kind, prices, rounds)).items():
+            show(label, turns, "ms at worst")
+
+
+async def _turns(kind: Kind, prices: int, rounds: int) -> dict[str, list[float]]:
+    venue = Venue(make_config(tomllib.loads(_CONFIG)))
+
+    def watch(symbol: str) -> None:
+        with _page(venue.addresses["http"], symbol):
+            time.sleep(_SECONDS)
+
+    try:
+        await venue.start(HttpServer(venue))
+        venue.act(Quote(SYMBOL, "", 980_000, 100, 990_000, 100))
+        for number in range(_ORDERS):
+            price = 989_900 - 100 * (number % prices)
+            venue.sequencer.submit(
+                NewOrder(TRADER, f"B{number}", SYMBOL, Side.BUY, 100, price, kind)
+            )
+            if number % 100 == 99:
+                venue.sequencer.commit()
+        await asyncio.to_thread(watch, "CALM")  # the server's own start
+        gc.freeze()  # as `pegboard serve` does
+        figures: dict[str, list[float]] = {}
+        for label, symbol in [("their page", SYMBOL), ("another", "CALM")] * rounds:
+            page, longest = asyncio.create_task(asyncio.to_thread(watch, symbol)), 0.0
+            while not page.done():
+                began = time.thread_time()
+                await asyncio.sleep(0)
+                longest = max(longest, time.thread_time() - began)
+            await page
+            figures.setdefault(label, []).append(longest * 1e3)
+        return figures
+    finally:
+        venue.sequencer.failed = True  # so that it writes no snapshot
+        await venue.close()
 
 
 def _busy(venue: Subject) -> float:
@@ -62,13 +117,13 @@ def _worst(load: Load) -> float:
 
 
 @contextmanager
-def _page(venue: Subject, symbol: str) -> Iterator[None]:
+def _page(address: tuple[str, int], symbol: str) -> Iterator[None]:
     """The page's requests at its pace, with the day, the positions and a story all open."""
     closed = threading.Event()
     answered: dict[str, int] = {}
 
     def poll(path: str, rest: float) -> None:
-        with closing(HTTPConnection(*venue.addresses["http"])) as connection:
+        with closing(HTTPConnection(*address)) as connection:
             while not closed.is_set():
                 connection.request("GET", path)
                 response = connection.getresponse()

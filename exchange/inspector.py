@@ -29,7 +29,7 @@ from exchange.state.ladder import Queue
 from exchange.state.order import Order, by_time, order_at
 from exchange.state.side import BookSide
 
-_MOST_PASSED: Final = 2000  # by `some_orders`
+_MOST_PASSED: Final = 1000  # by `some_orders`
 
 
 @final
@@ -175,10 +175,12 @@ class Inspector:
         left = most
         for state in orders:
             if state.order is not None and state.order_id not in found and (left > 0 or not most):
-                order = self.market.accounts[state.order.session].live[state.order.client_id]
-                places = shares_ahead(self.market, order, left if most else 0)
-                found |= places
-                left -= max(len(places), 0 if order.level is None else order.level.shown_orders)
+                order = self.market.accounts[state.order.session].live.get(state.order.client_id)
+                if order is not None and order.level is not None:
+                    places = shares_ahead(self.market, order, left if most else 0)
+                    found |= places
+                    too_deep = bool(places) and order.id not in places
+                    left -= left if too_deep else max(len(places), order.level.shown_orders)
         return [found.get(state.order_id) for state in orders]
 
     def displaced(self) -> int:

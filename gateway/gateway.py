@@ -8,15 +8,14 @@ import time
 from typing import Any, Final
 
 from exchange.messages.events import Event
-from gateway.codec.decoding import decode
 from gateway.logbook import Logbook
 from gateway.ports import Host
-from gateway.readouts import LoggedMessage, RefusedLogon, SessionStatus
+from gateway.readouts import RefusedLogon, SessionStatus
 from gateway.server import HANDSHAKE_SECONDS, Link
 from gateway.session.acceptor import Acceptor
 from gateway.session.conversation import Conversation
 from gateway.session.outbox import Outbox
-from gateway.session.session import Clock, Session
+from gateway.session.session import Clock, Logged, Session
 from gateway.settings import Faults, SessionSettings
 from gateway.trading.desk import Desk
 from gateway.trading.mischief import Mischief
@@ -145,12 +144,9 @@ class Gateway:
             faults=mischief.faults if mischief else Faults(),
         )
 
-    def recent_messages(self, comp_id: str) -> list[LoggedMessage]:
-        """Oldest first."""
-        return [
-            LoggedMessage(when, incoming, *decode(raw, garbled=bool(note)), note)
-            for when, incoming, raw, note in self._sessions[comp_id].recent()
-        ]
+    def recent_messages(self, comp_id: str) -> list[Logged]:
+        """Oldest first. To make them all `readable` takes many milliseconds."""
+        return self._sessions[comp_id].recent()
 
     def refused_logons(self) -> list[RefusedLogon]:
         return list(self._logbook.refusals)

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 
+from gateway.codec.decoding import decode
 from gateway.settings import Faults
 
 
@@ -34,6 +35,11 @@ class LoggedMessage:
     text: str
     fields: list[tuple[int, str, str, str]]  # tag, its name, value, the value's meaning
     note: str  # why it was ignored, if it was
+
+
+def readable(logged: tuple[int, bool, bytes, str]) -> LoggedMessage:
+    when, incoming, raw, note = logged
+    return LoggedMessage(when, incoming, *decode(raw, garbled=bool(note)), note)
 
 
 @dataclass(frozen=True)

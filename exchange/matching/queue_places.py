@@ -33,8 +33,10 @@ def shares_ahead(market: Market, order: Order, most: int = 0) -> dict[int, int]:
             found[displayed.id] = shares + _away_ahead(market, displayed)
         shares += displayed.shown
     walk = HiddenWalk(level, side.midpoints if side.midpoints.best() == key else None)
+    # A midpoint peg is found by comparing the first at each limit.
+    effort = 1 if walk.walk is None else 1 + len(walk.walk.heads) // 8
     while (passed < most or not most) and (hidden := walk.next()) is not None:
-        passed += 1
+        passed += effort
         if hidden.id not in found:
             found[hidden.id] = shares + _away_ahead(market, hidden)
         shares += hidden.leaves - hidden.shown

@@ -42,8 +42,8 @@ _MOST_ORDERS = 100
 _MOST_ROWS = 30
 _MOST_NAMES = 200
 _LEVELS = 24
-_MOST_UNDISPLAYED = 150  # orders on a side
-_MOST_PASSED = 1500  # orders, in finding places in queues
+_MOST_UNDISPLAYED = 100  # orders on a side
+_MOST_PASSED = 600  # orders, in finding places in queues
 _EVENTS_A_TURN = 1000
 _ENDINGS: dict[type, Status] = {
     reports.Rejected: Status.REJECTED,
@@ -166,9 +166,10 @@ class Frames:
         # At one instant, so that a peg is drawn with the quote that it follows.
         book = ladder.book(view, symbol, _LEVELS, _MOST_UNDISPLAYED)
         live, count = view.some_orders(symbol, _MOST_ORDERS)
+        yield {"book": book, "live_orders": count}
         live.sort(key=_precedence)
         places = view.shares_ahead(live, _MOST_PASSED)
-        yield {"book": book, "live_orders": count}
+        yield {}
         yield {"orders": shapes.placed(live, places)}
         instrument = view.book(symbol).instrument
         ticks = TickTable(instrument)

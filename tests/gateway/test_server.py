@@ -12,6 +12,7 @@ from structlog.testing import capture_logs
 
 from fix_venue import order_fields, running_venue
 from fix_wire import Composer, assert_messages, split
+from gateway.readouts import readable
 from gateway.server import tls_context
 from gateway.settings import Faults
 
@@ -177,7 +178,7 @@ def test_read_outs_and_the_log_hold_no_password_and_no_new_line(venue, connect):
             venue, lambda _: len(venue.call(venue.gateway.recent_messages, "P")) > 2, "P"
         )
     refused = venue.call(venue.gateway.refused_logons)
-    recent = venue.call(venue.gateway.recent_messages, "P")
+    recent = list(map(readable, venue.call(venue.gateway.recent_messages, "P")))
     assert [each.comp_id for each in refused] == ["P", "WHO\\nlevel=error"]
     assert [log["comp_id"] for log in logs if log["event"] == "fix logon refused"] == [
         each.comp_id for each in refused
@@ -198,7 +199,7 @@ def test_recent_messages_are_the_last_200(venue, client):
     for index in range(150):
         client.send("1", f"112={index}")
     client.read(150)
-    recent = venue.call(venue.gateway.recent_messages, "A")
+    recent = list(map(readable, venue.call(venue.gateway.recent_messages, "A")))
     assert [each.fields[-2][2] for each in recent] == [str(index // 2) for index in range(100, 300)]
 
 

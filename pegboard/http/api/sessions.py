@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 from msgspec import Struct
 
 from exchange.messages.eastern import format_time
-from gateway.readouts import SessionStatus
+from gateway.readouts import SessionStatus, readable
 from marketdata.feed.readouts import FeedStatus
 from pegboard.config.market import SessionTable
 from pegboard.http.api.lookups import OfSession, session_of
@@ -17,6 +17,7 @@ if TYPE_CHECKING:
     from pegboard.venue.venue import Venue
 
 routes = Routes()
+_MESSAGES_A_TURN = 10
 
 
 def _utc(nanos: int) -> str:
@@ -64,16 +65,16 @@ class MessagesQuery(OfSession):
 
 
 @routes("GET", "/sessions/{comp_id}/messages", "messages")
-def messages(venue: Venue, asked: MessagesQuery) -> list[FixMessage]:
+async def messages(venue: Venue, asked: MessagesQuery) -> list[FixMessage]:
     """List a session's recent messages, decoded, oldest first. Passwords are masked."""
-    recent = venue.gateway.recent_messages(session_of(venue, asked.comp_id).comp_id)
-    return [
-        FixMessage(
-            _utc(each.utc_nanos), each.incoming, each.text,
-            [FixField(*field) for field in each.fields], each.note,
-        )
-        for each in recent[-asked.limit :]
-    ]  # fmt: skip
+    logged = venue.gateway.recent_messages(session_of(venue, asked.comp_id).comp_id)
+    found = []
+    for count, each in enumerate(map(readable, logged[-asked.limit :]), 1):
+        fields = [FixField(*field) for field in each.fields]
+        found.append(FixMessage(_utc(each.utc_nanos), each.incoming, each.text, fields, each.note))
+        if count % _MESSAGES_A_TURN == 0:
+            await venue.turn(to_act=False)
+    return found
 
 
 @routes("POST", "/sessions/{comp_id}/reset-sequence", "reset-sequence")

@@ -7,7 +7,7 @@ import { Rows } from "./rows.js";
 import { on, state } from "./state.js";
 import { button, columns, dropdown, empty, heading } from "./widgets.js";
 
-const REST_MS = 1000;
+const REST_MS = 1500;
 const MOST = 1000; // more than the venue keeps
 const TAGS = {
   sequence: 34, type: 35, execType: 150, clientId: 11, originalId: 41, text: 58,
@@ -84,11 +84,8 @@ function filters(messages) {
     button(`Export ${messages.length}`, () => save(messages.map(line).reverse().join(""), name)));
 }
 
-/** A client's line break must not begin a line of the log. */
-function line({ time, incoming, text, note }) {
-  const whole = `${time} ${incoming ? "in " : "out"} ${text}${note && ` # ${note}`}`;
-  return `${whole.replaceAll("\n", "\\n").replaceAll("\r", "\\r")}\n`;
-}
+const line = ({ time, incoming, text, note }) =>
+  `${time} ${incoming ? "in " : "out"} ${text}${note && ` # ${note}`}\n`;
 
 function draw() {
   const { compId, problem } = view;
