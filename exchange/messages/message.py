@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
+import dataclasses
 import inspect
-from typing import Final
+from typing import Any, Final
 
 from exchange.messages.native import mypyc_attr
 
@@ -13,8 +14,15 @@ _FIELDS: Final[dict[type, tuple[str, ...]]] = {}
 def fields_of(kind: type) -> tuple[str, ...]:
     """A record's field names, in the order of its constructor's arguments."""
     if kind not in _FIELDS:
-        _FIELDS[kind] = getattr(kind, "FIELDS", ()) or tuple(inspect.signature(kind).parameters)
+        _FIELDS[kind] = getattr(kind, "FIELDS", ()) or _arguments_of(kind)
     return _FIELDS[kind]
+
+
+def _arguments_of(kind: Any) -> tuple[str, ...]:
+    # Early releases of Python 3.11, such as Debian 12's, see no arguments in a compiled dataclass.
+    if "__dataclass_fields__" in vars(kind):
+        return tuple([field.name for field in dataclasses.fields(kind)])
+    return tuple(inspect.signature(kind).parameters)
 
 
 @mypyc_attr(acyclic=True)

@@ -1,7 +1,9 @@
 """Journals hold rows, so every later release must read the rows of this one."""
 
 import json
+from dataclasses import make_dataclass
 from enum import Enum
+from inspect import Signature
 from pathlib import Path
 
 import pytest
@@ -105,3 +107,8 @@ def test_moved_pegs_pack_to_the_bytes_of_any_other_report():
     ]
     assert len(moves) > 100
     assert [pack(rows.row(move)) for move in moves] == [pack(generic_row(move)) for move in moves]
+
+
+def test_a_dataclass_keeps_its_fields_where_python_sees_no_signature():
+    kind = make_dataclass("Compiled", ["session", "firm"], namespace={"__signature__": Signature()})
+    assert fields_of(kind) == ("session", "firm")
