@@ -10,7 +10,7 @@ from contextlib import closing, contextmanager, nullcontext
 from http.client import HTTPConnection
 from pathlib import Path
 
-from compare import show
+from compare import ratio, show
 from exchange.messages.commands import NewOrder, Quote
 from exchange.messages.terms import Kind, Side
 from pegboard.bench.load import Load
@@ -48,6 +48,27 @@ def open_page(rounds: int) -> None:
             for label, pairs in figures.items():
                 show(label, [busy for busy, _ in pairs], "% of a core")
                 show("", [worst for _, worst in pairs], "ms, a bystander's worst")
+
+
+def under_load(rounds: int) -> None:
+    """The venue's CPU time for a flood of orders, and the longest wait for a story in it."""
+    runs: dict[str, list[float]] = {"page": [], "no page": []}
+    stories = []
+    for name in list(runs) * rounds:
+        with subject(_CONFIG) as venue, closing(venue.load()) as load:
+            load.pipelined([load.order(True, 100, "40=2\x0144=1\x01")])
+            address = venue.addresses["http"]
+            with _page(address, SYMBOL) if name == "page" else nullcontext({}) as slowest:
+                time.sleep(_SECONDS)  # for the server and its readers to start
+                orders, before = load.orders(_ORDERS), _spent(venue)
+                slowest.clear()
+                load.pipelined(orders)
+                runs[name].append(_spent(venue) - before)
+            stories += [seconds for path, seconds in slowest.items() if "story" in path]
+    for name, seconds in runs.items():
+        show(name, seconds, "s of CPU")
+    ratio(runs, "page", "no page")
+    show("the slowest story", stories, "s")
 
 
 def longest_turn(rounds: int) -> None:
@@ -97,14 +118,15 @@ async def _turns(kind: Kind, prices: int, rounds: int) -> dict[str, list[float]]
         await venue.close()
 
 
-def _busy(venue: Subject) -> float:
-    def spent() -> int:
-        threads = Path(f"/proc/{venue.pid}/task").glob("*/schedstat")
-        return sum(int(each.read_text().split()[0]) for each in threads)
+def _spent(venue: Subject) -> float:
+    threads = Path(f"/proc/{venue.pid}/task").glob("*/schedstat")
+    return sum(int(each.read_text().split()[0]) for each in threads) / 1e9
 
-    before = spent()
+
+def _busy(venue: Subject) -> float:
+    before = _spent(venue)
     time.sleep(_SECONDS)
-    return (spent() - before) / 1e9 / _SECONDS * 100
+    return (_spent(venue) - before) / _SECONDS * 100
 
 
 def _worst(load: Load) -> float:
@@ -117,18 +139,21 @@ def _worst(load: Load) -> float:
 
 
 @contextmanager
-def _page(address: tuple[str, int], symbol: str) -> Iterator[None]:
-    """The page's requests at its pace, with the day, the positions and a story all open."""
+def _page(address: tuple[str, int], symbol: str) -> Iterator[dict[str, float]]:
+    """A page's requests, with the day, positions and a story open. Gives each one's slowest."""
     closed = threading.Event()
     answered: dict[str, int] = {}
+    slowest: dict[str, float] = {}
 
     def poll(path: str, rest: float) -> None:
         with closing(HTTPConnection(*address)) as connection:
             while not closed.is_set():
+                began = time.monotonic()
                 connection.request("GET", path)
                 response = connection.getresponse()
                 response.read()
                 answered[path] = response.status
+                slowest[path] = max(slowest.get(path, 0), time.monotonic() - began)
                 closed.wait(rest)
 
     paces = {
@@ -141,7 +166,7 @@ def _page(address: tuple[str, int], symbol: str) -> Iterator[None]:
     for thread in threads:
         thread.start()
     try:
-        yield
+        yield slowest
     finally:
         closed.set()
         for thread in threads:

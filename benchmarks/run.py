@@ -39,6 +39,7 @@ BENCHMARKS = {
     "full-depth": deep_book.full_depth,
     "bystander": stalls.bystander,
     "console": console.open_page,
+    "console-load": console.under_load,
     "console-turn": console.longest_turn,
     "cross": crosses.cross,
     "imbalances": crosses.imbalances,

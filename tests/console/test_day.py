@@ -56,7 +56,7 @@ async def test_a_limit_state_becomes_a_pause_whose_cross_is_shown_as_it_nears(pa
         await api.submit("sell", 200, "10.80")
         await api.post("/api/clock", seconds=60)
         coming = page.locator(".coming")
-        await expect(coming).to_contain_text("Reopening crossat 10:05:15, in 4:00")
+        await expect(coming).to_contain_text("Reopening crossDue at 10:05:15, in 4:00")
         # Only at its own limit does the buyer keep shares, so that is the price.
         await expect(coming.locator("dd")).to_have_text(["11.00", "200", "300 to buy"])
         await expect(coming).to_contain_text("within 9.50 and 11.03")

@@ -5,12 +5,13 @@ import { clock, dotted, milliseconds, price, sideClass, size, words } from "./fo
 
 export function cross({ imbalance, collar, reopens_at, trading }, now) {
   if (!imbalance && trading === "open") return null;
-  const title = imbalance ? `${words(imbalance.cross)} cross` : words(trading);
+  const waiting = reopens_at ? "Reopening" : words(trading);
+  const title = imbalance ? `${words(imbalance.cross)} cross` : waiting;
   return h("div.coming", { key: "cross" },
     h("div.between", {}, h("b.warn", {}, title), reopens_at && countdown(reopens_at, now)),
     imbalance && figures(imbalance),
     collar && h("p.aside", {}, dotted([
-      `Must be within ${price(collar.lower)} and ${price(collar.upper)}`,
+      `Its price must be within ${price(collar.lower)} and ${price(collar.upper)}`,
       collar.extension > 0 && `extension ${collar.extension}`,
     ])));
 }
@@ -18,7 +19,7 @@ export function cross({ imbalance, collar, reopens_at, trading }, now) {
 function countdown(time, now) {
   const seconds = Math.max(Math.ceil((milliseconds(time) - milliseconds(now)) / 1000), 0);
   const left = `${Math.floor(seconds / 60)}:${String(seconds % 60).padStart(2, "0")}`;
-  return h("span", {}, `at ${clock(time)}, in ${left}`);
+  return h("span", {}, `Due at ${clock(time)}, in ${left}`);
 }
 
 function figures({ near, far, reference, paired, imbalance, side }) {

@@ -63,6 +63,8 @@ function drawing({ span, width: step, most, columns }, now, ticks, width, height
 
 const volumeOf = (sample) => sample.here + sample.away;
 const averageOf = (sample) => sample.notional / volumeOf(sample);
+/** A cross would dwarf all other volume. */
+const usualMost = (samples) => Math.max(1, ...samples.filter((each) => !each.cross).map(volumeOf));
 const isShown = ([session]) => ["", session].includes(state.session);
 
 /** A stub quote would flatten the rest, so a wide NBBO counts only where there is nothing else. */
@@ -118,7 +120,7 @@ function ownOrders(plot) {
 
 /** A dot for each column's trades, at their average price, and a diamond for a cross. */
 function trades(plot, samples, middle) {
-  const most = Math.max(...samples.map(volumeOf));
+  const most = usualMost(samples);
   return samples.filter(volumeOf).map((sample) => {
     const [cx, r] = [middle(sample), (0.6 + 3 * Math.sqrt(volumeOf(sample) / most)).toFixed(1)];
     return sample.cross
@@ -128,9 +130,9 @@ function trades(plot, samples, middle) {
 }
 
 function volume(plot, samples, step) {
-  const most = Math.max(...samples.map(volumeOf));
+  const most = usualMost(samples);
   const floor = plot.bottom + VOLUME_PIXELS;
-  const tall = (count) => (count / most) * (VOLUME_PIXELS - 4);
+  const tall = (count) => Math.min(count / most, 1) * (VOLUME_PIXELS - 4);
   const bars = samples.filter(volumeOf).map((sample) => {
     const x = plot.x(sample.at);
     const gapless = plot.x(sample.at + step) - x;

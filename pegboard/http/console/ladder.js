@@ -52,6 +52,9 @@ function head() {
 
 const total = (level) => level.displayed + level.hidden + level.discretionary;
 
+const BRIEF = new Intl.NumberFormat("en-US", { notation: "compact", maximumSignificantDigits: 3 });
+const brief = (count) => (count < 100_000 ? size(count) : BRIEF.format(count));
+
 const emptyLevel = (at) => ({ at, displayed: 0, hidden: 0, discretionary: 0, away: [] });
 
 /** Ours and the away venues', best first. */
@@ -123,7 +126,7 @@ function row(level, side, best, most) {
   return h("tr", { key: level.at, class: kind, title, onclick: () => fillPrice(text) },
     h("th", { scope: "row" }, text, pins.slice(-2)),
     h("td", {}, h("div.bars", {}, bars)),
-    Object.keys(KINDS).map((kind) => h("td", { class: `${kind}-size` }, size(level[kind]))),
+    Object.keys(KINDS).map((kind) => h("td", { class: `${kind}-size` }, brief(level[kind]))),
     away(level.away),
   );
 }
@@ -132,7 +135,7 @@ function away(quotes) {
   const title = quotes.map((each) => `${each.venue || "Away"}: ${size(each.size)}`).join(", ");
   const venues = quotes.map((each) => each.venue);
   return h("td.away", { title },
-    size(quotes.reduce((sum, each) => sum + each.size, 0)),
+    brief(quotes.reduce((sum, each) => sum + each.size, 0)),
     h("small", {}, venues.join(venues.every((name) => name.length === 1) ? "" : " ")));
 }
 

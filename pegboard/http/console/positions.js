@@ -24,8 +24,8 @@ export function positionTable() {
     .sort((a, b) => isResident(a.session) - isResident(b.session));
   const note = unfinished(positions) || (!accounts.length && "No session has traded yet.");
   return [
-    h("table", {},
-      columns("Session", "Symbol", "Position.number", "Avg. price.number", "Mark.number.roomy",
+    h("table.positions", {},
+      columns("Session", "Symbol", "Position.number", "Average.number", "Mark.number.roomy",
         "Fees.number", "P&L.number"),
       h("tbody", {}, accounts.map(rows))),
     note && empty(note),
