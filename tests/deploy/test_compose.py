@@ -1,10 +1,11 @@
 """Each service's own command and health check, as local processes. No Docker engine is used."""
 
 import json
+import random
 import re
 import signal
 import socket
-from contextlib import ExitStack
+from contextlib import ExitStack, suppress
 
 from compose_file import Deployment
 from own_network import Shell, own_network
@@ -48,12 +49,21 @@ def test_up_then_down_then_up_on_the_kept_volume(tmp_path):
         assert tokens == [kept, kept]
 
 
+def unclaimed_port():
+    """Below those that the system hands out, so that none is taken during a restart."""
+    while True:
+        with suppress(OSError):
+            return socket.create_server(
+                ("127.0.0.1", random.SystemRandom().randint(20_000, 32_000))
+            )
+
+
 def free_addresses():
     """Loopback ports in place of the container's."""
     with ExitStack() as stack:
         addresses = {}
         for port in range(9878, 9884):
-            free = stack.enter_context(socket.create_server(("127.0.0.1", 0))).getsockname()[1]
+            free = stack.enter_context(unclaimed_port()).getsockname()[1]
             addresses |= {
                 f"{host}:{port}": f"127.0.0.1:{free}" for host in ("0.0.0.0", "127.0.0.1")
             }

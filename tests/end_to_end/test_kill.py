@@ -77,10 +77,16 @@ def trade_until_killed(venue, clients, live, random, ids, entered, next_day):
     venue.kill()
 
 
+def answers(client):
+    return [report for report in client.reports() if report[150] in "08"]
+
+
 def check_everything_once(clients, entered, feed):
     reports = [report for client in clients for report in client.reports()]
     assert len({report[17] for report in reports}) == len(reports)
-    assert {report[150] for report in reports} <= {"0", "F", "C"}
+    assert {report[150] for report in reports} <= {"0", "F", "C", "8"}
+    # The clock passes the evening in steps, and an order can come between two of them.
+    assert all(report[58].startswith("CLOSED") for report in reports if report[150] == "8")
     trades = [
         (int.from_bytes(each[19:23]), int.from_bytes(each[23:31]))
         for each in feed
@@ -92,7 +98,7 @@ def check_everything_once(clients, entered, feed):
     assert fills[0] == fills[1]
     assert fills[0][len(fills[0]) - len(trades) :] == trades
     for side, client in enumerate(clients, 1):
-        assert [report[11] for report in client.reports("0")] == entered[side]
+        assert [report[11] for report in answers(client)] == entered[side]
         endings = [report[11] for report in client.reports() if report[151] == "0"]
         assert len(set(endings)) == len(endings)
         leaves = {report[11]: int(report[151]) for report in client.reports()}
@@ -134,6 +140,6 @@ def forget_earlier_days(clients, entered):
     """Their orders have all ended, and would only slow a long run's checks."""
     today = max(report[60][:8] for client in clients for report in client.reports())
     for side, client in enumerate(clients, 1):
-        kept = {report[11] for report in client.reports("0") if report[60][:8] == today}
+        kept = {report[11] for report in answers(client) if report[60][:8] == today}
         client.received = [report for report in client.reports() if report[11] in kept]
         entered[side] = [each for each in entered[side] if each in kept]

@@ -11,7 +11,7 @@ from pathlib import Path
 
 PEGBOARD = str(Path(sys.executable).with_name("pegboard"))
 PORTS = ("fix", "ticks", "itch", "snapshot", "json")
-PATIENCE = 60  # seconds; only a failing test waits this long
+PATIENCE = 180  # seconds; only a failing test waits this long
 
 
 def free_ports(*names):

@@ -11,6 +11,7 @@ from exchange.messages.commands import AdvanceClock, BadCommand, NewOrder, Quote
 from exchange.messages.eastern import from_datetime
 from exchange.messages.events import DayStarted, Phase, PhaseChanged
 from exchange.messages.order_reports import Expired
+from exchange.messages.settings import Rules
 from exchange.messages.terms import Lifetime, Side, Terms
 from exchange.messages.units import HOUR, SECOND
 from open_venue import at, open_venue
@@ -55,7 +56,7 @@ def test_the_calendar_knows_holidays_closures_and_early_closes():
     ],
 )
 def test_the_simulated_clock_starts_when_the_venue_is_open(start, regular_only, expected):
-    assert first_open_time(start, regular_only) == expected
+    assert first_open_time(start, regular_only, Rules()) == expected
 
 
 async def test_a_timer_fires_at_its_exact_time_with_nothing_arriving():
