@@ -44,7 +44,7 @@ def settle(market: Market, book: Book) -> None:
             continue
         if (book.bids.discretionary or book.asks.discretionary) and _use_discretion(market, book):
             continue
-        if book.elected and not book.holds_stops:
+        if book.elected and not book.releases_held:
             fire_next_stop(market, book)
         elif book.auction is not None and end_if_outbid(market, book):
             continue

@@ -30,9 +30,9 @@ def may_trade(order: Order, key: i64) -> bool:
 def plan_for(
     market: Market, order: Order, key: int, entering: bool = False, routable: bool = False
 ) -> Plan:
-    protected = market.phase is Phase.REGULAR and not (
-        order.book.crossed or (entering and order.request.terms.sweep)
-    )
+    # A sweep's sender vouches for the away quotes of that moment, not for those after a halt.
+    sweeps = entering and order.request.terms.sweep and not order.book.releases_held
+    protected = market.phase is Phase.REGULAR and not (order.book.crossed or sweeps)
     plan = Plan(order, key)
     if order.choosy and not entering:
         plan.least = order.minimum()

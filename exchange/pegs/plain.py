@@ -58,7 +58,7 @@ def plain_target(order: Order) -> Target:
     else:
         target = Target(key, Reason("PEGGED", (name, reference, price)))
 
-    if offset * side.sign > 0:
+    if offset * side.sign > 0 or basis > side.lock:
         return target  # it can reach the away quote, so it follows that too
     if pegged >= order.limit:
         return target.holding(watchlist, order.limit - offset * side.sign, UNLIMITED)

@@ -215,7 +215,10 @@ def _due(book: Book) -> list[Order]:
             for watchlist in (side.primary_pegs, side.market_pegs, side.maker_pegs, side.slid):
                 watchlist.take_all(due)
         else:
-            side.primary_pegs.take_due(primary_basis(book, side), due)
+            basis = primary_basis(book, side)
+            if basis > side.lock:  # an e-Quote stands its ground there, which no peg may
+                side.primary_pegs.take_all(due)
+            side.primary_pegs.take_due(basis, due)
             side.market_pegs.take_due(market_basis(book, side), due)
             side.maker_pegs.take_due(side.reference, due)
             side.slid.take_due(side.lock, due)

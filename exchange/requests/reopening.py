@@ -167,7 +167,7 @@ def enter_held(market: Market, book: Book) -> None:
     call = book.call
     if call is None or not call.held or book.trading is not Trading.OPEN:
         return
-    book.holds_stops = True
+    book.releases_held = True
     settle(market, book)
     for order in by_time(list(call.held.values())):
         if book.trading is not Trading.OPEN:
@@ -181,5 +181,5 @@ def enter_held(market: Market, book: Book) -> None:
             market.repriced(order, target.reason)
         enter(market, order, target)
         settle(market, book)
-    book.holds_stops = False
+    book.releases_held = False
     settle(market, book)

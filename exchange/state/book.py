@@ -60,7 +60,7 @@ class Book:
         self.window = SaleWindow()
         self.elected: list[Order] = []  # triggered stops, the oldest last
 
-        self.holds_stops = False  # for a moment, while it reopens
+        self.releases_held = False  # for a moment, while it reopens
         self.trading = Trading.OPEN  # its own state, else its underlying's
         self.own_trading = Trading.OPEN
         self.why_stopped: Reason | None = None  # for a band's pause or a circuit breaker's halt

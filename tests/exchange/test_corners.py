@@ -6,6 +6,25 @@ from mirror import mirror
 from pegboard.scenario.runner import check
 
 CORNERS = {
+    "a peg leaves an e-Quote's price when the away offer falls through it": """
+        session F floor_broker
+        sell above 200 primary_peg offset=0.03
+        buy e 200 @ 10.07 e_quote quote_price=9.99 by=F
+        buy peg 200 primary_peg
+        buy odd 200 @ 9.99 show=50
+        quote 9.89 x 9.91
+        expect order peg price=9.89
+        expect order above price=9.94
+    """,
+    "a sweep that waited in a halt trades through nothing": """
+        rules crosses
+        quote 9.97 x 10.03
+        sell far 100 @ 10.05
+        halt
+        buy sweeps 100 @ 10.05 sweep fok
+        resume
+        expect cancelled sweeps
+    """,
     "a waiting e-Quote holds no price against another": """
         quote 10.00 x 10.10
         session F floor_broker

@@ -79,6 +79,8 @@ def enter_held(listing):
         settle(listing, fires_stops=False)
         if not listing.stopped and order in listing.orders:
             crosses.release(order)
+            listing.released = order
             enter(listing, Picture(listing), order)
+            listing.released = None
     if held:
         settle(listing, fires_stops=False)

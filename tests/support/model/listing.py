@@ -179,6 +179,7 @@ class Listing:
         self.taken = {}  # (venue, sign): size
         self.stop_comparing()
         self.unchecked = []
+        self.released = None  # the order that is entering after a halt
         self.duties = {}  # firm: [(since, state)]
         self.slow = {}  # sign: until
         self.paused_until = 0

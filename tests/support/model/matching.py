@@ -109,12 +109,12 @@ class Taker:
         self.price = price or short_sale_price(
             listing, picture, order, MAX_PRICE if sign > 0 else 1
         )
-        self.sweeps = entering and order.terms.sweep
+        self.sweeps = entering and order.terms.sweep and order is not listing.released
         self.routes = (
             entering
             and order.kind in (Kind.LIMIT, Kind.MARKET)
             and order.terms.routing in (Routing.DEFAULT, Routing.ROUTABLE)
-            and not (self.sweeps or order.minimum)
+            and not (order.terms.sweep or order.minimum)
         )
         self.least = 0 if entering else order.minimum
         width = listing.instrument.replenishment_width
