@@ -289,9 +289,10 @@ class SetBands(Command):
     upper: int
 
 
-@dataclass
+@final
 class TripBreaker(Command):
     """A market-wide circuit breaker, of level 1, 2 or 3."""
 
-    level: int
-    symbol: ClassVar[str] = ""  # every other tick has one
+    def __init__(self, level: int) -> None:
+        self.level = level
+        self.symbol = ""  # every other tick has one
