@@ -175,7 +175,7 @@ class Venue:
                 day.resume(listing)
             case c.SetBands(_, lower, upper):
                 listing.given = {1: upper, -1: lower}
-            case c.TripBreaker(level):
+            case c.TripBreaker(level=level):
                 clock.breaker = level
                 for each in self.listings.values():
                     if not (each.underlying or each.halted):
