@@ -2,12 +2,26 @@ import os
 from pathlib import Path
 
 import pytest
+import structlog
 
 from pegboard.build import describe
 
 
 def pytest_report_header():
     return describe()
+
+
+@pytest.fixture(autouse=True)
+def own_logging(monkeypatch):
+    """A command that runs in this process must not leave its log settings to later tests."""
+    configure = structlog.configure
+
+    def uncached(**settings):
+        configure(**settings | {"cache_logger_on_first_use": False})
+
+    monkeypatch.setattr(structlog, "configure", uncached)
+    yield
+    structlog.reset_defaults()
 
 
 @pytest.fixture

@@ -1,6 +1,6 @@
 """The numbered messages of one FIX session or feed session, kept only in the journal.
 
-Each part links back to the stream's previous one, and every 64th is remembered as a landmark.
+Each part links back to the stream's previous one, and now and then one is kept as a landmark.
 So a resend finds its place in a few short reads, and memory holds no messages.
 """
 
@@ -17,6 +17,7 @@ from pegboard.journal.sent_parts import SentParts
 
 FEED: Final = ""  # the feed's stream name, which no CompID can be
 _PARTS_PER_LANDMARK: Final = 64
+_BYTES_PER_LANDMARK: Final = 1 << 20  # following a link reads and checks its whole record
 _pack_header: Final = PART_HEADER.pack
 
 
@@ -122,7 +123,8 @@ class Stream:
     def _link(self, position: int, first: int) -> None:
         self._head = position
         self._since_landmark += 1
-        if self._since_landmark >= _PARTS_PER_LANDMARK:
+        last: int = self._landmark_positions[-1] if len(self._landmark_positions) else 0
+        if self._since_landmark >= _PARTS_PER_LANDMARK or position - last > _BYTES_PER_LANDMARK:
             self._since_landmark = 0
             self._landmark_numbers.append(first)
             self._landmark_positions.append(position)
