@@ -1,3 +1,4 @@
+import logging
 import os
 from pathlib import Path
 
@@ -12,16 +13,18 @@ def pytest_report_header():
 
 
 @pytest.fixture(autouse=True)
-def own_logging(monkeypatch):
+def own_logging():
     """A command that runs in this process must not leave its log settings to later tests."""
-    configure = structlog.configure
+    configure, handlers = structlog.configure, logging.root.handlers[:]
 
-    def uncached(**settings):
-        configure(**settings | {"cache_logger_on_first_use": False})
+    def uncached(*processors, **settings):
+        configure(*processors, **settings | {"cache_logger_on_first_use": False})
 
-    monkeypatch.setattr(structlog, "configure", uncached)
+    structlog.configure = uncached
     yield
+    structlog.configure = configure
     structlog.reset_defaults()
+    logging.root.handlers = handlers
 
 
 @pytest.fixture
