@@ -6,15 +6,13 @@ from exchange.crosses.timetable import arm, is_for_cross, timetable_of
 from exchange.matching.lifecycle import withdraw
 from exchange.messages.events import CrossKind, Trading
 from exchange.messages.reasons import Reason
-from exchange.messages.terms import Lifetime
 from exchange.state.keys import price_of
 from exchange.state.market import Market
 from exchange.state.order import Order
 
 
 def must_wait(order: Order) -> bool:
-    lifetime = order.request.lifetime
-    if lifetime is Lifetime.ON_OPEN or lifetime is Lifetime.ON_CLOSE:
+    if is_for_cross(order.request):
         return True
     return order.book.trading is not Trading.OPEN and not order.stopped
 
