@@ -86,11 +86,11 @@ def _review(market: Market, book: Book, bands: Bands) -> None:
     while sales and sales[0].time <= time - MEAN_OF:
         bands.total -= sales.popleft().price
     count = len(sales)
-    moved = (
-        count > 0 and 100 * abs(bands.total - count * bands.reference) >= count * bands.reference
-    )
+    mean = rounded(bands.total, count, 0) if count else bands.reference
+    away = abs(bands.total - count * bands.reference)
+    moved = mean != bands.reference and 100 * away >= count * bands.reference
     if moved and time >= bands.since + _STANDS_FOR:
-        bands.reference, bands.since = rounded(bands.total, count, 0), time
+        bands.reference, bands.since = mean, time
         moved = False
     if moved:
         bands.review_at = bands.since + _STANDS_FOR

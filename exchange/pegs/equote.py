@@ -40,7 +40,7 @@ def arriving_target(order: Order) -> Target:
     """The others keep their prices."""
     book, side = order.book, order.side
     contra = Interest(book, book.opposite(side), False)
-    return _choose(order, Interest(book, side, False), contra, -contra.quote(False))
+    return _choose(order, Interest(book, side, False), contra, False)
 
 
 def equote_targets(
@@ -78,7 +78,7 @@ def _in_turn(
     chosen: list[Target] = []
     for index, order in enumerate(quotes):
         own, contra = (bids, asks) if order.side is bids.side else (asks, bids)
-        target = _choose(order, own, contra, -contra.quote(yielding))
+        target = _choose(order, own, contra, yielding)
         own.put(keys[index], -size_at(order, keys[index]), not order.request.terms.min_volume)
         own.put(target.key, size_at(order, target.key), True)
         keys[index] = target.key
@@ -90,11 +90,13 @@ def size_at(order: Order, key: int) -> int:
     return order.shown if key == order.key and order.shown else order.display_size()
 
 
-def _choose(order: Order, own: Interest, contra: Interest, obstacle: int) -> Target:
+def _choose(order: Order, own: Interest, contra: Interest, yielding: bool) -> Target:
     """One that will have to wait holds no price, and lends no size, to the others."""
-    target = _best_price(order, own, obstacle)
+    target = _best_price(order, own, -contra.quote(yielding))
     if target.key == order.key and order.level is not None:
         return target
+    if yielding and target.passive and -target.key <= contra.held():
+        return clear_of(order, target, contra.held())
     may_meet = -target.key <= contra.side.best()
     return clear_of(order, target, contra.staying()) if may_meet else target
 

@@ -30,6 +30,7 @@ class Interest:
         self._quoted: dict[int, int] = {}
         self._lent: dict[int, int] = {}  # the part of that which counts toward a minimum
         self._lots = Lots()  # keys at which `_quoted` helps to make a round lot
+        self._held = Lots()  # and those at which it has any size
         self._best = self._staying = _UNKNOWN
         for quote in side.away.quotes:
             if quote.size and not book.crossed:
@@ -43,7 +44,7 @@ class Interest:
             self._off_book.add(key)
 
     def forget_quotes(self) -> None:
-        self._quoted, self._lent, self._lots = {}, {}, Lots()
+        self._quoted, self._lent, self._lots, self._held = {}, {}, Lots(), Lots()
 
     def put(self, key: int, size: int, lends: bool) -> None:
         """A negative size takes an e-Quote away again."""
@@ -54,6 +55,7 @@ class Interest:
         lacking = max(self.side.round_lot - self._here(key), 1)
         if (before >= lacking) != (after >= lacking):
             self._lots.count(key, 1 if size > 0 else -1)
+        self._held.count(key, size)
         if lends:
             self._lent[key] = self._lent.get(key, 0) + size
 
@@ -79,6 +81,10 @@ class Interest:
         if self._best == _UNKNOWN:
             self._best = self._best_lot()
         return max(self._best, self._lots.best()) if with_quotes else self._best
+
+    def held(self) -> int:
+        """The best key that an e-Quote has been `put` at, even an odd lot."""
+        return self._held.best()
 
     def staying(self) -> int:
         """The best ranked key among the orders that this round does not move, e-Quotes aside."""

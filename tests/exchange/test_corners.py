@@ -34,6 +34,14 @@ CORNERS = {
         buy e 100 @ 10.05 e_quote quote_price=10.05 by=F
         expect order e price=10.05
     """,
+    "an e-Quote of an odd lot keeps its price from one that would only rest across it": """
+        session F floor_broker
+        buy odd 99 @ 10.08 e_quote quote_price=10.03 by=F
+        sell waits 200 @ 9.94 e_quote quote_price=10.01 by=F
+        quote 9.98 x 10.09
+        expect order odd price=10.03
+        expect order waits price=none
+    """,
     "a replaced e-Quote is priced before a waiting one can take its place": """
         session F floor_broker
         buy e 100 @ 10.05 e_quote quote_price=10.00 by=F

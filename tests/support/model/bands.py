@@ -29,7 +29,8 @@ def move(listing):
         prices = [sold.price for sold in recent(listing)]
         mean = Fraction(sum(prices), len(prices)) if prices else listing.reference
         has_stood = clock.now - listing.reference_since >= 30 * SECOND
-        if has_stood and abs(mean - listing.reference) >= Fraction(listing.reference, 100):
+        is_new = nearest(mean, 0) != listing.reference
+        if has_stood and is_new and abs(mean - listing.reference) * 100 >= listing.reference:
             listing.reference, listing.reference_since = nearest(mean, 0), clock.now
         width = width_of(listing)
         lower, upper = nearest(listing.reference - width), nearest(listing.reference + width)

@@ -180,7 +180,10 @@ def add_e_quotes(listing, picture, places, movers):
             lenders = [each for each in by_age if not each.terms.min_volume] + by_age[:age]
             counted = real | {each: found[each] for each in lenders}
             obstacle = best_lot(listing, -order.sign, real | found if yielding else real)
-            found[order] = taken(order, e_quote_place(listing, picture, order, counted, obstacle))
+            place = e_quote_place(listing, picture, order, counted, obstacle)
+            held = best(-order.sign, [found[o].rank for o in by_age if o.sign != order.sign])
+            locks = yielding and place.shy and reaches(order.sign, place.rank, held)
+            found[order] = WAIT if locks and moves(order, place) else taken(order, place)
         return found
 
     real = {order: taken(order, place) for order, place in places.items()}
