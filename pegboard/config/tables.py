@@ -6,9 +6,10 @@ import datetime
 from pathlib import Path
 from typing import Annotated, Literal, Self
 
-from pydantic import BeforeValidator, Field, model_validator
+from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 
 from marketdata.feed.settings import FeedSettings, MoldSettings, PacketFaults
+from marketdata.tape.folders import files_of
 from marketdata.tape.playing.pacing import parse_speed
 from marketdata.tape.tick import TapeOptions
 from pegboard.config.market import (
@@ -136,6 +137,12 @@ class FeedTable(Table):
         )
 
 
+# A folder's files stand for it from here on, so that a restart or a sweep can tell them apart.
+_TickFiles = Annotated[
+    tuple[LocalPath, ...], AfterValidator(lambda paths: tuple(map(Path, files_of(paths))))
+]
+
+
 class TapeTable(Table):
     """The keys are `serve`'s flags. The first four, and `end`, fit the synthetic market too."""
 
@@ -144,8 +151,8 @@ class TapeTable(Table):
     wait_for: CompId | None = None
     seed: Seed = 0
     synthetic: bool = False
-    files: tuple[LocalPath, ...] = ()
-    history: tuple[LocalPath, ...] = ()
+    files: _TickFiles = ()
+    history: _TickFiles = ()
     date: datetime.date | None = None
     symbol: str = ""
     timezone: str = ""

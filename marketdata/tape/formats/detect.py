@@ -2,11 +2,16 @@
 
 from __future__ import annotations
 
+import os
 import re
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import ExitStack, closing
+from datetime import date
+from itertools import chain, groupby, islice
 from pathlib import Path
+from typing import Any, Final, TypeAlias
 
+from marketdata.tape.folders import files_of
 from marketdata.tape.formats import itch, lean, lobster, parquet
 from marketdata.tape.formats.columns import find_header
 from marketdata.tape.formats.databento import DbnReader
@@ -14,6 +19,7 @@ from marketdata.tape.formats.jsonlines import JsonLinesReader
 from marketdata.tape.formats.mbo import DbnMboReader, TableMboReader
 from marketdata.tape.formats.polygon import PolygonReader
 from marketdata.tape.formats.table import TableReader
+from marketdata.tape.reading.bundle import Bundle
 from marketdata.tape.reading.headerless import Grid
 from marketdata.tape.reading.ordering import SortingReader
 from marketdata.tape.reading.reader import Reader
@@ -23,50 +29,83 @@ from marketdata.tape.reading.times import date_in_name
 from marketdata.tape.symbols import symbol_in_name
 from marketdata.tape.tick import TapeOptions
 
+_Found: TypeAlias = Reader | Grid  # a grid is one half of a LOBSTER pair
+_FEW_FILES: Final = 64
+
 
 def open_readers(
-    paths: Iterable[Path], options: TapeOptions, cleanup: ExitStack, as_tape: bool = True
+    paths: Iterable[str | os.PathLike[str]],
+    options: TapeOptions,
+    cleanup: ExitStack,
+    as_tape: bool = True,
 ) -> list[Reader]:
-    """A reader for each file, in the order given. A file named twice is read once."""
-    found: list[Reader | Grid] = []
-    for path in _distinct(paths):
-        found += [_detect(source, options, as_tape) for source in sources_in(path, cleanup)]
-    halves = _Halves([each for each in found if isinstance(each, Grid)])
+    """Readers for the files, in the order given. A file named twice is read once."""
     spool = cleanup.enter_context(closing(Spool()))
+    detected = (
+        (_detect(source, options, as_tape), as_tape and not linked)
+        for path, linked in _distinct(files_of(paths))
+        for source in sources_in(Path(path), cleanup)
+    )
+    found = list(_bundled(detected, spool))
+    halves = _Halves([each for each in found if isinstance(each, Grid)])
     readers: dict[object, Reader] = {}
     for each in found:
         reader = each if isinstance(each, Reader) else halves.pair(each, options, as_tape)
-        if isinstance(reader, DbnReader) and reader.is_mbo():
-            reader = DbnMboReader(reader, as_tape)
-        elif isinstance(reader, TableReader) and reader.header.has("order"):
-            reader = TableMboReader(reader, as_tape)
-        if not (reader is None or as_tape or reader.is_history):
+        if reader is None:
+            continue
+        if not (as_tape or reader.is_history):
             cause = "it has no recorded orders (LOBSTER, Databento mbo or ITCH); give it to --tape"
             raise reader.source.fault(0, cause)
-        if isinstance(reader, SortingReader):
+        if isinstance(reader, SortingReader) and not isinstance(reader, Bundle):
             reader.load(spool)
-        if reader is not None:
-            source = reader.source
-            same = (source.path.resolve(), source.member, *reader.settled)
-            if readers.setdefault(same, reader) is not reader:
-                readers[same].assume(f"the same rows as {source.label}, so played once")
+        source = reader.source
+        same = (os.path.realpath(source.path), source.member, *reader.settled)
+        if readers.setdefault(same, reader) is not reader:
+            readers[same].assume(f"the same rows as {source.label}, so played once")
     return list(readers.values())
 
 
-def _distinct(paths: Iterable[Path]) -> list[Path]:
-    """Links to one file are different tapes if their names give different days or stocks."""
-    links: dict[Path, dict[object, Path]] = {}
+def _distinct(paths: Iterable[str]) -> Iterator[tuple[str, bool]]:
+    """Each with whether it has other names. Links to one file are different tapes if their names
+    give different days or stocks."""
+    firsts: dict[str, str] = {}
+    others: dict[str, list[str]] = {}
     for path in paths:
-        named = (date_in_name(path.name), symbol_in_name(path.name))
-        links.setdefault(path.resolve(), {})[named] = path
-    for names in links.values():
-        if len(names) > 1:
-            names.pop((None, ""), None)
-    return [path for names in links.values() for path in names.values()]
+        if (first := firsts.setdefault(os.path.realpath(path), path)) != path:
+            others.setdefault(first, []).append(path)
+    for first in firsts.values():
+        links = {_named(path): path for path in [first, *others.get(first, ())]}
+        if len(links) > 1:
+            links.pop((None, ""), None)
+        yield from ((path, len(links) > 1) for path in links.values())
 
 
-def _detect(source: Source, options: TapeOptions, as_tape: bool) -> Reader | Grid:
-    """A grid is one half of a LOBSTER pair."""
+def _named(path: str) -> tuple[date | None, str]:
+    name = os.path.basename(path)
+    return date_in_name(name), symbol_in_name(name)
+
+
+def _bundled(detected: Iterator[tuple[_Found, bool]], spool: Spool) -> Iterator[_Found]:
+    """Each comes with whether it may be bundled. A few are not worth sorting twice."""
+    few = list(islice(detected, _FEW_FILES + 1))
+    many = len(few) > _FEW_FILES
+    for bundled, group in groupby(
+        chain(few, detected), lambda each: many and each[1] and isinstance(each[0], SortingReader)
+    ):
+        files: Iterator[Any] = (file for file, _ in group)
+        yield from [Bundle(files, spool)] if bundled else files
+
+
+def _detect(source: Source, options: TapeOptions, as_tape: bool) -> _Found:
+    found = _by_content(source, options, as_tape)
+    if isinstance(found, DbnReader) and found.is_mbo():
+        return DbnMboReader(found, as_tape)
+    if isinstance(found, TableReader) and found.header.has("order"):
+        return TableMboReader(found, as_tape)
+    return found
+
+
+def _by_content(source: Source, options: TapeOptions, as_tape: bool) -> _Found:
     magic = source.magic()
     if magic.startswith(b"DBN"):
         return DbnReader(source, options)
@@ -110,6 +149,7 @@ class _Halves:
 
     def __init__(self, grids: list[Grid]) -> None:
         self._left: dict[str, list[Grid]] = {}
+        self._listed: dict[Path, dict[str, list[Source]]] = {}  # by archive or folder
         for grid in grids:
             self._left.setdefault(lobster.pair_name(grid.source), []).append(grid)
 
@@ -139,8 +179,16 @@ class _Halves:
                 named = left
         if named:
             return self._take(named[0])
-        beside = [each for each in half.source.neighbours() if lobster.pair_name(each) == name]
+        beside = self._neighbours(half.source).get(name, ())
         return next((grid for each in beside if fits(grid := Grid(each, each.head()))), None)
+
+    def _neighbours(self, source: Source) -> dict[str, list[Source]]:
+        place = source.path if source.member else source.path.parent
+        if place not in self._listed:
+            self._listed[place] = {}
+            for each in source.neighbours():
+                self._listed[place].setdefault(lobster.pair_name(each), []).append(each)
+        return self._listed[place]
 
     def _take(self, grid: Grid) -> Grid:
         name = lobster.pair_name(grid.source)

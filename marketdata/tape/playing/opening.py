@@ -2,9 +2,10 @@
 
 from __future__ import annotations
 
+from collections import Counter
 from collections.abc import Iterator
 from itertools import chain
-from typing import TypeAlias
+from typing import Final, TypeAlias
 
 from exchange.messages.commands import Halt, Quote, Resume, SetBands, TripBreaker
 from exchange.messages.recorded import (
@@ -21,9 +22,12 @@ from marketdata.tape.tick import Tick, TickCommand
 
 # By symbol, and then by a venue's name, an order's ref, or a kind of command.
 _Standing: TypeAlias = dict[tuple[str, object], TickCommand]
+_EARLY_BREAKERS: Final = "level 1 and 2 circuit breakers before --start left out"
 
 
-def starting(ticks: Iterator[Tick], start: int) -> tuple[list[Tick], Iterator[Tick]]:
+def starting(
+    ticks: Iterator[Tick], start: int, counts: Counter[str]
+) -> tuple[list[Tick], Iterator[Tick]]:
     """Skips to `start`. Gives the quotes, halts and orders that stood then, and the rest."""
     standing: _Standing = {}
     begun: set[str] = set()  # the histories that have had a row
@@ -44,7 +48,9 @@ def starting(ticks: Iterator[Tick], start: int) -> tuple[list[Tick], Iterator[Ti
         elif isinstance(command, SetBands):
             standing[command.symbol, "\0bands"] = command  # no venue has that name
         elif isinstance(command, TripBreaker) and command.level == 3:
-            standing["", None] = command  # how long the others last is the venue's to say
+            standing["", None] = command
+        elif isinstance(command, TripBreaker):
+            counts[_EARLY_BREAKERS] += 1  # to trip it now would halt the market for too long
         elif isinstance(command, Halt):
             standing[command.symbol, None] = command
         elif isinstance(command, Resume):

@@ -5,8 +5,7 @@ from __future__ import annotations
 from collections import Counter
 from collections.abc import Iterable, Iterator
 from contextlib import ExitStack
-from datetime import date
-from itertools import chain, groupby
+from itertools import chain
 from os import PathLike
 from pathlib import Path
 from typing import Final, final
@@ -41,8 +40,8 @@ def open_tape(
     """Raises TapeError, as iterating may too. A series in `listed` keeps its symbol there."""
     _check(options)
     with ExitStack() as cleanup:
-        readers = open_readers([Path(path) for path in paths], options, cleanup)
-        readers += open_readers([Path(path) for path in histories], options, cleanup, False)
+        readers = open_readers(paths, options, cleanup)
+        readers += open_readers(histories, options, cleanup, False)
         tape = Tape(readers, options, Directory(listed), trades_on)
         tape.cleanup = cleanup.pop_all()
     return tape
@@ -125,8 +124,8 @@ class Tape:
 
     @property
     def assumptions(self) -> list[str]:
-        """A line for each file."""
-        return [f"{reader.source.label}: {'; '.join(reader.assumed)}" for reader in self._readers]
+        """A line for each file, or for many that were read alike."""
+        return [line for reader in self._readers for line in reader.assumptions()]
 
     def summary(self) -> list[str]:
         """What the latest pass through the files has left out so far."""
@@ -149,12 +148,11 @@ class Tape:
         """By `time // DAY`: its first tick's time, and its files. Ask before it plays."""
         self._primed = None
         days: dict[int, tuple[int, set[Path]]] = {}
-        for reader, first in self._opening:
-            dated = any(isinstance(each, date) for each in reader.settled)
-            for day, ticks in groupby([first] if dated else reader.ticks(), _day_of):
-                time = next(ticks)[0]
-                earliest, paths = days.get(day, (time, set()))
-                days[day] = (min(earliest, time), paths | {reader.source.path})
+        for reader, _ in self._opening:
+            for time, files in reader.days():
+                earliest, paths = days.get(time // DAY, (time, set()))
+                paths.update(map(Path, files))
+                days[time // DAY] = (min(earliest, time), paths)
         return days
 
     def holds_after(self, command: TickCommand, played: int) -> bool:
@@ -243,7 +241,7 @@ class Tape:
         if self._options.expire_after:
             ticks = stages.expiring(ticks, self._options.expire_after, self._counts)
         if self._start:
-            stood, rest = opening.starting(ticks, self._start)
+            stood, rest = opening.starting(ticks, self._start, self._counts)
             self._standing = len(stood) if self.has_history else 0
             ticks = chain(stood, rest)
         if self._end != NEVER:
@@ -267,7 +265,3 @@ def _has_only_stocks(reader: Reader) -> bool:
     return isinstance(reader, (SortingReader, LobsterOrders, LobsterReader)) and not any(
         map(is_series, reader.symbols())
     )
-
-
-def _day_of(tick: Tick) -> int:
-    return tick[0] // DAY

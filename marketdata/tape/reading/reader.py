@@ -7,11 +7,12 @@ from collections import Counter
 from collections.abc import Iterator
 from datetime import date
 from functools import lru_cache
+from itertools import groupby, islice
 from typing import Final
 
 from exchange.messages import eastern
 from exchange.messages.commands import Quote, Sale
-from exchange.messages.units import MAX_PRICE, MAX_QUANTITY, format_price
+from exchange.messages.units import DAY, MAX_PRICE, MAX_QUANTITY, format_price
 from marketdata.tape.reading.eligibility import (
     NO_ASK,
     NO_BID,
@@ -70,6 +71,15 @@ class Reader:
     def symbols(self) -> list[str]:
         """All that its ticks will name. It may read the whole file."""
         return list({command.symbol: None for _, command in self.ticks()})
+
+    def days(self) -> list[tuple[int, set[str]]]:
+        """For each of its days: the first tick's time, and the files. It may read them whole."""
+        dated = any(isinstance(each, date) for each in self.settled)
+        by_day = groupby(islice(self.ticks(), 1 if dated else None), lambda tick: tick[0] // DAY)
+        return [(next(ticks)[0], {str(self.source.path)}) for _, ticks in by_day]
+
+    def assumptions(self) -> list[str]:
+        return [f"{self.source.label}: {'; '.join(self.assumed)}"]
 
     def progress(self) -> float:
         return self.source.progress()

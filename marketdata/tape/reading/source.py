@@ -11,13 +11,14 @@ import shutil
 import tempfile
 import zipfile
 import zlib
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import ExitStack, contextmanager
 from functools import lru_cache
-from itertools import chain, islice
+from itertools import chain, groupby, islice
 from pathlib import Path, PurePosixPath
 from typing import IO, Any, Final
 
+from marketdata.tape.folders import is_data
 from marketdata.tape.tick import TapeError
 from marketdata.text import encoding_of
 
@@ -31,8 +32,6 @@ _UNREADABLE: Final = {
     b"7z\xbc\xaf": "a 7-Zip archive; unpack it first",
     b"PK\x03\x04": "an archive inside another; unpack it first",
 }
-# What vendors and operating systems pack beside the data.
-_PACKING: Final = ("readme", "license", "metadata.", "condition.", "manifest.", "symbology.")
 
 
 def _as_windows_text(error: UnicodeError) -> tuple[str, int]:
@@ -182,11 +181,11 @@ class Source:
                 break
         return head
 
-    def neighbours(self) -> list[Source]:
+    def neighbours(self) -> Iterator[Source]:
         """The other files of its archive or folder."""
         if self.member:
             return _members(self.path, str(self.path))
-        return [Source(path) for path in sorted(self.path.parent.iterdir())]
+        return map(Source, sorted(self.path.parent.iterdir()))
 
 
 @lru_cache(maxsize=8)
@@ -222,11 +221,9 @@ def _unpacked(stream: Any) -> Any:
     return lzma.LZMAFile(stream) if magic == b"\xfd7zXZ\0" else stream
 
 
-def sources_in(path: Path, cleanup: ExitStack) -> list[Source]:
+def sources_in(path: Path, cleanup: ExitStack) -> Iterable[Source]:
     """The file itself, or an archive's data files."""
     label = str(path)
-    _archive.cache_clear()
-    cleanup.callback(_archive.cache_clear)
     try:
         with path.open("rb") as file:
             if not path.is_file():
@@ -236,27 +233,25 @@ def sources_in(path: Path, cleanup: ExitStack) -> list[Source]:
                     shutil.copyfileobj(file, copy)
         with path.open("rb") as file:
             zipped = file.read(4) in (b"PK\x03\x04", b"PK\x05\x06")
-        return _members(path, label) if zipped else [Source(path, label=label)]
-    except IsADirectoryError:
-        raise TapeError(f"{label} is a directory; name its files, as in {label}/*") from None
+        if not zipped:
+            return [Source(path, label=label)]
+        _archive.cache_clear()
+        cleanup.callback(_archive.cache_clear)
+        return _members(path, label)
     except OSError as error:
         raise TapeError(f"{label}: {error.strerror}") from None
     except zipfile.BadZipFile as error:
         raise TapeError(f"{label}: the file is damaged or cut off ({error})") from None
 
 
-def _members(path: Path, label: str) -> list[Source]:
-    entries = {entry.filename: entry for entry in _archive(path).infolist() if not entry.is_dir()}
-    if "[Content_Types].xml" in entries or "mimetype" in entries:
+def _members(path: Path, label: str) -> Iterator[Source]:
+    entries = _archive(path).infolist()
+    if any(entry.filename in ("[Content_Types].xml", "mimetype") for entry in entries):
         raise TapeError(f"{label}: this is a spreadsheet workbook; save it as CSV")
-    if any(entry.flag_bits & 1 for entry in entries.values()):
+    if any(entry.flag_bits & 1 for entry in entries):
         raise TapeError(f"{label}: the archive has a password; unpack it first")
-    sources = [Source(path, name, f"{label}:{name}") for name in sorted(entries)]
-    sources = [
-        source
-        for source in sources
-        if not source.name.startswith(".") and not any(w in source.name.lower() for w in _PACKING)
-    ]
-    if not sources:
+    names = sorted(entry.filename for entry in entries if not entry.is_dir())
+    names = [name for name, _ in groupby(names) if is_data(name.rpartition("/")[2])]
+    if not names:
         raise TapeError(f"{label}: the archive holds no data file")
-    return sources
+    return (Source(path, name, f"{label}:{name}") for name in names)

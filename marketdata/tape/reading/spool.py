@@ -15,7 +15,6 @@ from marketdata.tape.tick import TapeError, Tick, TickCommand
 
 _Run: TypeAlias = tuple[int, int]  # its first and last offsets
 
-_ROWS_A_SORT: Final = 8192
 _RUNS_A_MERGE: Final = 64
 # A block is one flat list. A row's values: time, kind, symbol, venue, and four numbers.
 _WIDTH: Final = 8
@@ -142,7 +141,8 @@ class Sorter:
         self._symbol_numbers: dict[str, int] = {}
         self._venue_numbers: dict[str, int] = {}
 
-    def load(self, rows: Iterator[tuple[int, int, TickCommand]]) -> None:
+    def load(self, rows: Iterator[tuple[int, int, TickCommand]], at_once: int = 8192) -> None:
+        """It sorts `at_once` rows in memory."""
         batch: list[_Row] = []
         latest_of: dict[str, int] = {}
         symbol = ""
@@ -162,7 +162,7 @@ class Sorter:
                 self.first_fall, in_order = self.first_fall or place, False
             batch.append(_Row(time, command, place == last_place))
             previous, last_place = time, place
-            if len(batch) == _ROWS_A_SORT:
+            if len(batch) == at_once:
                 self._write(batch, in_order)
                 batch, in_order = [], True
         if batch:

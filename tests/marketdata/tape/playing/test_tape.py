@@ -94,10 +94,13 @@ def test_a_late_start_opens_with_the_quotes_that_stood(tmp_path):
 def test_a_late_start_keeps_the_bands_and_a_day_that_has_ended(tmp_path):
     lines = [
         '{"type":"bands","symbol":"A","lower":1,"upper":2,"time":"2012-07-10T10:00:00"}',
+        '{"type":"circuit_breaker","level":1,"time":"2012-07-10T10:10:00"}',
         '{"type":"circuit_breaker","level":3,"time":"2012-07-10T10:30:00"}',
         '{"type":"halt","symbol":"A","time":"2012-07-10T12:00:00"}',
     ]
-    assert read(write(tmp_path, "\n".join(lines), "day.jsonl"), start="11:00")[:2] == [
+    ticks, said = play(write(tmp_path, "\n".join(lines), "day.jsonl"), start="11:00")
+    assert "circuit breakers before --start left out: 1" in said
+    assert ticks[:2] == [
         (at("11:00:00"), SetBands("A", 10_000, 20_000)),
         (at("11:00:00"), TripBreaker(3)),
     ]

@@ -9,7 +9,6 @@ from exchange.messages.commands import Sale
 from marketdata.tape.minutes import Minutes
 from marketdata.tape.reading import spool
 from marketdata.tape.reading.times import Times
-from pegboard.build import describe
 
 
 @pytest.mark.parametrize("packed", [False, True])
@@ -37,14 +36,12 @@ def test_a_recalled_time_is_the_time_read_in_full(packed):
 
 
 @pytest.mark.parametrize("ties_reversed", [False, True])
-def test_sorting_on_disk_is_a_stable_sort(monkeypatch, ties_reversed):
-    if "(compiled)" not in describe():  # so that runs are merged in several rounds
-        monkeypatch.setattr(spool, "_ROWS_A_SORT", 150)
+def test_sorting_on_disk_is_a_stable_sort(ties_reversed):
     chance = random.Random(2)
     rows = [(chance.randrange(90), place, Sale("X", place, 1)) for place in range(1, 20_000)]
     with closing(spool.Spool()) as file:
         sorter = spool.Sorter(file)
-        sorter.load(iter(rows))
+        sorter.load(iter(rows), 150)  # so that runs are merged in several rounds
         played = [(time, sale.price) for time, sale in sorter.ticks(ties_reversed)]
     in_file = [(time, place) for time, place, _ in rows][:: -1 if ties_reversed else 1]
     assert played == sorted(in_file, key=lambda row: row[0])
