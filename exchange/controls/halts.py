@@ -34,8 +34,11 @@ def set_trading(
     market: Market, book: Book, trading: Trading, reason: Reason, until: int = 0
 ) -> None:
     """It reopens by itself at `until`, if given. The caller settles it and its series."""
-    book.own_trading, book.paused_until = trading, until
-    book.why_stopped = cause_to_keep(reason, until)
+    cause = cause_to_keep(reason, until)
+    # One halt can take over from another, and subscribers must hear that its end has changed.
+    if trading is book.trading and cause != book.why_stopped:
+        announce(market, book, trading, reason)
+    book.own_trading, book.paused_until, book.why_stopped = trading, until, cause
     if book.call is not None:
         book.call.collar = None
         if trading is not book.trading:
@@ -52,12 +55,14 @@ def set_trading(
             affected.window = SaleWindow()
             affected.sales.stop_comparing()
         affected.trading = state
-        if market.midnight >= 0:
-            market.events.append(
-                TradingChanged(market.time, affected.locate, affected.symbol, state, reason)
-            )
+        announce(market, affected, state, reason)
     if book.call is not None:
         arm(market, book)
+
+
+def announce(market: Market, book: Book, trading: Trading, reason: Reason) -> None:
+    if market.midnight >= 0:
+        market.events.append(TradingChanged(market.time, book.locate, book.symbol, trading, reason))
 
 
 def cause_to_keep(reason: Reason | None, until: int) -> Reason | None:

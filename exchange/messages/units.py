@@ -74,6 +74,11 @@ def format_price(price: int) -> str:
     return str(price // DOLLAR) + "." + fraction[1:3] + fraction[3:].rstrip("0")
 
 
+def price_or_none(price: int) -> str | None:
+    """For JSON, where the absent price, 0, is null."""
+    return format_price(price) if price else None
+
+
 def format_money(amount: int) -> str:
     """Like `format_price`, for millionths."""
     if amount < 0:

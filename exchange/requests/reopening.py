@@ -5,7 +5,7 @@ from __future__ import annotations
 from typing import Final
 
 from exchange.controls.bands import LOW_PRICE, rounded
-from exchange.controls.halts import breaker_reason, reopening_time, set_trading
+from exchange.controls.halts import announce, breaker_reason, reopening_time, set_trading
 from exchange.crosses.execution import carry_out, tell_steps
 from exchange.crosses.interest import Allotment, Interest
 from exchange.crosses.price import Outcome
@@ -15,7 +15,7 @@ from exchange.matching.stops import put_back
 from exchange.matching.sweep import sweep
 from exchange.messages.commands import BadCommand
 from exchange.messages.day_events import BandsChanged, BreakerTripped, Collared
-from exchange.messages.events import CrossKind, Trading, TradingChanged
+from exchange.messages.events import CrossKind, Trading
 from exchange.messages.hours import OPENING
 from exchange.messages.reasons import Reason
 from exchange.messages.units import CENT, DAY, MAX_PRICE, MINUTE, WHOLE, format_clock
@@ -52,8 +52,7 @@ def end_pause(market: Market, book: Book) -> None:
     why = book.why_stopped
     reason = Reason("RESUMED.breaker" if why and why.code == "HALTED" else "RESUMED.pause")
     if not awaits_reopening(market, book):
-        set_trading(market, book, Trading.OPEN, reason)
-        enter_held(market, book)
+        _open(market, book, reason)
         return
     kind = CrossKind.CLOSING if market.time == market.close else CrossKind.REOPENING
     outcome = work_out(market, book, kind)
@@ -69,8 +68,7 @@ def resume(market: Market, book: Book, reason: Reason) -> None:
     if awaits_reopening(market, book) and market.midnight >= 0:
         _reopen(market, book, work_out(market, book, CrossKind.REOPENING), reason)
     else:
-        set_trading(market, book, Trading.OPEN, reason)
-        enter_held(market, book)
+        _open(market, book, reason)
     settle_all(market, [book, *book.series])
     for each in [book, *book.series]:
         meet_recorded(market, each)
@@ -108,14 +106,7 @@ def trip_breaker(market: Market, level: int) -> None:
     reason = breaker_reason(market)
     for book in market.books.values():
         if not book.option and (book.trading is Trading.OPEN or book.paused_until):
-            changes_cause = book.trading is Trading.HALTED
             halt(market, book, reason, until)
-            if changes_cause:
-                _announce(market, book, Trading.HALTED, reason)
-
-
-def _announce(market: Market, book: Book, trading: Trading, reason: Reason) -> None:
-    market.events.append(TradingChanged(market.time, book.locate, book.symbol, trading, reason))
 
 
 def _extend(market: Market, book: Book, outcome: Outcome) -> bool:
@@ -155,9 +146,13 @@ def _widen(market: Market, book: Book, old: Collared, up: bool, until: int) -> N
 
 def _reopen(market: Market, book: Book, outcome: Outcome, reason: Reason) -> None:
     if book.trading is Trading.HALTED:
-        _announce(market, book, Trading.QUOTING, reason)
+        announce(market, book, Trading.QUOTING, reason)
     if outcome.buys.lots or outcome.sells.lots:
         carry_out(market, book, CrossKind.REOPENING, outcome)
+    _open(market, book, reason)
+
+
+def _open(market: Market, book: Book, reason: Reason) -> None:
     set_trading(market, book, Trading.OPEN, reason)
     enter_held(market, book)
 

@@ -39,7 +39,7 @@ from exchange.messages.events import (
 from exchange.messages.order_reports import Report
 from exchange.messages.settings import Instrument
 from exchange.messages.tape_traded import TapeEnded, TapeTraded
-from exchange.messages.units import SECOND, format_price
+from exchange.messages.units import SECOND, format_price, price_or_none
 
 _Fields = dict[str, object]
 _ENCODE: Final = Encoder().encode
@@ -93,7 +93,8 @@ def _book_fields(event: BookEvent) -> _Fields:
     if isinstance(event, Crossed):
         return {
             "type": "cross", "symbol": symbol, "size": event.quantity,
-            "price": _price(event.price), "cross": event.cross.value, "match": event.match_id,
+            "price": price_or_none(event.price), "cross": event.cross.value,
+            "match": event.match_id,
         }  # fmt: skip
     assert isinstance(event, Printed)
     return _trade(symbol, event.quantity, event.price, None, event.match_id)
@@ -110,8 +111,8 @@ def _state_fields(event: Event) -> _Fields:
     if isinstance(event, NbboChanged):
         return {
             "type": "nbbo", "symbol": event.symbol,
-            "bid": format_price(event.bid) if event.bid else None, "bid_size": event.bid_size,
-            "ask": format_price(event.ask) if event.ask else None, "ask_size": event.ask_size,
+            "bid": price_or_none(event.bid), "bid_size": event.bid_size,
+            "ask": price_or_none(event.ask), "ask_size": event.ask_size,
         }  # fmt: skip
     if isinstance(event, TapeTraded):
         return {
@@ -162,33 +163,29 @@ def _day_fields(event: Event) -> _Fields:
             "type": "imbalance", "symbol": event.symbol, "cross": event.cross.value,
             "paired": event.paired, "imbalance": abs(event.excess),
             "side": _side(event.excess > 0) if event.excess else None,
-            "reference": _price(event.reference), "near": _price(event.near),
-            "far": _price(event.far),
+            "reference": price_or_none(event.reference), "near": price_or_none(event.near),
+            "far": price_or_none(event.far),
         }  # fmt: skip
     if isinstance(event, BandsChanged):
         return {
-            "type": "bands", "symbol": event.symbol, "lower": _price(event.lower),
-            "upper": _price(event.upper), "reference": _price(event.reference),
+            "type": "bands", "symbol": event.symbol, "lower": price_or_none(event.lower),
+            "upper": price_or_none(event.upper), "reference": price_or_none(event.reference),
             "limit_state": event.limit_state() or None,
         }  # fmt: skip
     if isinstance(event, Collared):
         return {
-            "type": "collar", "symbol": event.symbol, "reference": _price(event.reference),
-            "lower": _price(event.lower), "upper": _price(event.upper),
+            "type": "collar", "symbol": event.symbol, "reference": price_or_none(event.reference),
+            "lower": price_or_none(event.lower), "upper": price_or_none(event.upper),
             "extension": event.extension, "until": format_time(event.until),
         }  # fmt: skip
     if isinstance(event, BreakerLevels):
         return {
             "type": "circuit_breaker_levels",
-            "levels": [_price(each) for each in event.levels()],
+            "levels": [price_or_none(each) for each in event.levels()],
         }
     if isinstance(event, BreakerTripped):
         return {"type": "circuit_breaker", "level": event.level}
     return {}
-
-
-def _price(price: int) -> str | None:
-    return format_price(price) if price else None
 
 
 def _instrument(instrument: Instrument) -> _Fields:

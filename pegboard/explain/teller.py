@@ -21,7 +21,7 @@ from exchange.messages.events import (
 from exchange.messages.order_reports import CancelRejected, Filled, Report, Status
 from exchange.messages.reasons import Reason
 from exchange.messages.terms import Kind, Side
-from exchange.messages.units import format_clock, format_price
+from exchange.messages.units import format_clock, price_or_none
 from pegboard.explain.crosses import outlasts_cross, takes_part, why_still_open
 from pegboard.explain.midpoints import discretion, peg_change
 from pegboard.explain.phrases import command_in_words, order_in_words
@@ -202,7 +202,7 @@ class Teller:
                 else command_in_words(command),
                 code=why.code if why else None,
                 reason=why.sentence() if why else None,
-                price=format_price(self._price) if self._price and self.story["leaves"] else None,
+                price=price_or_none(self._price) if self.story["leaves"] else None,
                 filled=self.story["filled"],
                 leaves=self.story["leaves"],
             )

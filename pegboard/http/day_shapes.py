@@ -7,8 +7,7 @@ from msgspec import Struct
 from exchange.messages import day_events
 from exchange.messages.eastern import format_time
 from exchange.messages.events import CrossKind
-from exchange.messages.units import format_price
-from pegboard.http.shapes import price_text
+from exchange.messages.units import format_price, price_or_none
 
 
 class Bands(Struct):
@@ -42,14 +41,14 @@ def bands(now: day_events.BandsChanged | None) -> Bands | None:
     if now is None:
         return None
     ends = format_price(now.lower), format_price(now.upper)
-    return Bands(*ends, price_text(now.reference), now.limit_state() or None)
+    return Bands(*ends, price_or_none(now.reference), now.limit_state() or None)
 
 
 def imbalance(now: day_events.Imbalance | None) -> Imbalance | None:
     if now is None:
         return None
     side = "buy" if now.excess > 0 else "sell" if now.excess else None
-    prices = price_text(now.reference), price_text(now.near), price_text(now.far)
+    prices = price_or_none(now.reference), price_or_none(now.near), price_or_none(now.far)
     return Imbalance(format_time(now.time), now.cross, now.paired, abs(now.excess), side, *prices)
 
 

@@ -8,10 +8,10 @@ from msgspec import Struct
 
 from exchange.messages.eastern import format_time
 from exchange.messages.events import Trading
-from exchange.messages.units import format_price
+from exchange.messages.units import format_price, price_or_none
 from exchange.messages.view import MarketView, OrderState
 from pegboard.http.day_shapes import Bands, Collar, Imbalance, bands, collar, imbalance
-from pegboard.http.shapes import BestPrices, best_prices, price_text
+from pegboard.http.shapes import BestPrices, best_prices
 
 MOST_ORDERS = 2000  # on a side, with hidden or discretionary size that is added up
 
@@ -58,13 +58,13 @@ def book(view: MarketView, symbol: str, levels: int, most: int = MOST_ORDERS) ->
     state = view.book(symbol)
     bids, asks = (view.undisplayed(symbol, buy, levels, most + 1) for buy in (True, False))
     away = [
-        AwayQuote(price_text(bid), bid_size, price_text(ask), ask_size, venue)
+        AwayQuote(price_or_none(bid), bid_size, price_or_none(ask), ask_size, venue)
         for venue, bid, bid_size, ask, ask_size in state.away
     ]
     return Book(
         symbol, state.trading, best_prices(state.nbbo),
-        price_text(state.reference_bid), price_text(state.reference_ask),
-        price_text(state.last_sale), price_text(state.prior_close),
+        price_or_none(state.reference_bid), price_or_none(state.reference_ask),
+        price_or_none(state.last_sale), price_or_none(state.prior_close),
         state.short_sales_restricted, state.slow_bid, state.slow_ask, state.quoters, away,
         _side(view, symbol, True, bids, levels), _side(view, symbol, False, asks, levels),
         max(len(bids), len(asks)) > most, state.instrument.round_lot,

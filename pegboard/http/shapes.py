@@ -10,13 +10,9 @@ from exchange.messages.events import NbboChanged
 from exchange.messages.order_reports import Filled, Report, Status
 from exchange.messages.settings import Instrument
 from exchange.messages.terms import Side, kind_name
-from exchange.messages.units import format_price
+from exchange.messages.units import format_price, price_or_none
 from exchange.messages.view import AuctionState, MarketView, OrderState
 from pegboard.explain.phrases import order_in_words
-
-
-def price_text(price: int) -> str | None:
-    return format_price(price) if price else None
 
 
 class Done(Struct):
@@ -39,7 +35,7 @@ class Listing(Struct):
 def listing(each: Instrument) -> Listing:
     if not each.underlying:
         return Listing(each.symbol, "stock", each.round_lot, each.tier)
-    right, strike = "call" if each.call else "put", price_text(each.strike)
+    right, strike = "call" if each.call else "put", price_or_none(each.strike)
     return Listing(each.symbol, "option", 1, None, each.underlying, each.expiry, right, strike)
 
 
@@ -51,7 +47,9 @@ class BestPrices(Struct):
 
 
 def best_prices(nbbo: NbboChanged) -> BestPrices:
-    return BestPrices(price_text(nbbo.bid), nbbo.bid_size, price_text(nbbo.ask), nbbo.ask_size)
+    return BestPrices(
+        price_or_none(nbbo.bid), nbbo.bid_size, price_or_none(nbbo.ask), nbbo.ask_size
+    )
 
 
 class Order(Struct):
@@ -97,8 +95,8 @@ def order(state: OrderState, session: str = "", client_id: str = "") -> Order:
     return Order(
         state.order_id, sent.session, sent.client_id, *sizes,
         sent.symbol, sent.side, kind_name(sent.kind), order_in_words(sent),
-        price_text(sent.price), price_text(state.price), price_text(state.displayed_price),
-        state.displayed, price_text(state.reach),
+        price_or_none(sent.price), price_or_none(state.price), price_or_none(state.displayed_price),
+        state.displayed, price_or_none(state.reach),
     )  # fmt: skip
 
 

@@ -11,7 +11,7 @@ from pydantic import Field, WithJsonSchema
 from exchange.messages import commands
 from exchange.messages.eastern import format_time, parse_time, to_date
 from exchange.messages.events import Phase
-from exchange.messages.units import format_price
+from exchange.messages.units import format_price, price_or_none
 from pegboard import __version__
 from pegboard.build import is_compiled
 from pegboard.config.market import LimitsTable
@@ -19,7 +19,7 @@ from pegboard.config.tables import Speed
 from pegboard.config.values import Seconds, Table
 from pegboard.http.api.lookups import act, done, symbol_of
 from pegboard.http.routing import Name, Nothing, Routes, invalid, unknown
-from pegboard.http.shapes import Done, price_text
+from pegboard.http.shapes import Done
 
 if TYPE_CHECKING:
     from pegboard.play.player import Player
@@ -163,8 +163,8 @@ def firms(venue: Venue, asked: Nothing) -> list[Firm]:
     return [
         Firm(
             each.firm, sessions[each.firm], each.killed, format_price(each.exposure),
-            each.limits.max_quantity or None, price_text(each.limits.max_notional),
-            price_text(each.limits.max_exposure), price_text(each.limits.max_through),
+            each.limits.max_quantity or None, price_or_none(each.limits.max_notional),
+            price_or_none(each.limits.max_exposure), price_or_none(each.limits.max_through),
             each.limits.max_orders_per_second or None, each.limits.restricted,
         )
         for each in venue.view.firms()

@@ -80,6 +80,19 @@ def test_circuit_breakers():
     assert [each["level"] for each in json_lines(scenario, "circuit_breaker")] == [1]
 
 
+@pytest.mark.parametrize(
+    ("second", "causes"),
+    [
+        ("circuit_breaker 2", ["level 1", "level 2"]),
+        ("halt\nhalt", ["level 1", "operator"]),
+    ],
+)
+def test_a_halt_that_takes_over_from_a_circuit_breaker_is_told_once(second, causes):
+    scenario = f"rules rulebook=2026\ncircuit_breaker 1\n{second}\nexpect market trading=halted"
+    told = [each for each in json_lines(scenario, "trading") if each["state"] == "halted"]
+    assert all(cause in each["reason"] for cause, each in zip(causes, told, strict=True))
+
+
 def pause_at(lower, upper, up, extended=False):
     quote = f"{upper} x none" if up else f"none x {lower}"
     text = f"rules rulebook=2026\nbands {lower} x {upper}\nquote {quote}\nwait 15s\n"
