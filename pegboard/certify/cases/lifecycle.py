@@ -87,7 +87,7 @@ async def sends_heartbeats(exam: Exam) -> str:
 
 
 @CLOSING.case(
-    "FIX 4.4, volume 2, Heartbeat",
+    "FIXT 1.1, Heartbeat (35=0)",
     "Nothing checks that the client's own TestRequest is answered.",
     slow=True,
 )

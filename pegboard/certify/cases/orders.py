@@ -99,7 +99,7 @@ async def rejected_order(exam: Exam) -> str:
 
 
 @GROUP.case(
-    f"{STATE_CHANGES} A.1.a",
+    f"{STATE_CHANGES} A.1.b",
     "CumQty (14) is added where LastQty (32) should be, or only a whole fill is counted.",
     _DIVISIBLE,
 )
