@@ -70,6 +70,8 @@ class Clock:
             self.time = time
             if self.runs:
                 self.set_pace(time)
+        elif self.runs and time == self.time and self.pace() < time:
+            self.set_pace(time)  # a timer on the way has brought it here, ahead of its pace
 
     def set_pace(self, time: int) -> None:
         self._set_to = time

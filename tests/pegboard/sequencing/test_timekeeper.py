@@ -66,6 +66,15 @@ async def test_a_timer_fires_at_its_exact_time_with_nothing_arriving():
         assert (await hear(venue, Expired))[-1].time == moment
 
 
+@pytest.mark.parametrize("in_turns", [False, True])
+async def test_a_simulated_clock_runs_on_from_a_move_to_a_timers_very_time(in_turns):
+    async with open_venue(clock={"mode": "simulated"}) as venue:
+        venue.act(until(at("15:00")))
+        venue.move_clock(at("15:00"), in_turns)
+        await venue.settled()
+        assert venue.clock.pace() >= at("15:00")
+
+
 @pytest.mark.parametrize(("regular_only", "opening"), [(False, "08:00"), (True, "09:30")])
 async def test_the_simulated_clock_ends_the_day_and_skips_the_weekend(regular_only, opening):
     clock = {"mode": "simulated", "start": "2012-07-13T14:00:00", "speed": 20_000}
