@@ -40,7 +40,8 @@ class OrderWatch:
             self._player.release_for(session.comp_id)
         if self._warned or session.is_in_lockstep():
             return
-        if self._player.outruns_real_time():
+        # An order that is sent while the tape is held meets the same market on every run.
+        if self._player.outruns_real_time() and not self._player.status().paused:
             self._warned = True
             log.warning(
                 "this run will not repeat: the market plays faster than real time, and does not "
