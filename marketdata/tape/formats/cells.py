@@ -15,8 +15,8 @@ _MOST_KEPT: Final = 32_768
 class Column(Generic[_Value]):
     """Keeps what it has read, since a tape repeats a few prices, sizes and names endlessly."""
 
-    def __init__(self, header: Header, column: str, read: Callable[[str], _Value]) -> None:
-        self._index: int = header.index[column]
+    def __init__(self, header: Header, column: str | int, read: Callable[[str], _Value]) -> None:
+        self._index: int = header.index[column] if isinstance(column, str) else column
         self._title = header.cells[self._index].strip()
         self._read = read
         self._kept: dict[str, _Value] = {}

@@ -18,6 +18,7 @@ class Layout(StrEnum):
     POLYGON = "Polygon"
 
 
+_CONDITION: Final = "cond condition conditions condcode conditioncode conditioncodes"
 # Each column's names, without case, spaces or punctuation. The first that a file has wins.
 _NAMES: Final = {
     "time": "tsrecv siptimestamp timem time datetime timestamp dt ts utc timeutc timestamputc "
@@ -37,12 +38,12 @@ _NAMES: Final = {
     "asksz00 ofrsiz ofrsize offersize askqty offerqty askquantity askvolume asize",
     "price": "price tradeprice",
     "size": "size tradevolume tradesize quantity qty volume shares",
-    "condition": "quotecondition qucond mode cond condition conditions",
+    "condition": f"quotecondition qucond quotecond quoteconditions mode {_CONDITION}",
     "status": "securitystatusindicator secstatusind secstatind",
     "bands": "luldbboindicator luldbboind luldindicator",
     "utp_bands": "luldbboutp luldbboindutp",
-    "sale_condition": "salecondition saleconditions trscond tradecondition tradeconditions cond "
-    "condition conditions",
+    "sale_condition": "salecondition saleconditions trscond tradecondition tradeconditions "
+    f"salecond tradecond {_CONDITION}",
     "source": "sourceofquote sourceoftrade qusource trsource",
     "tape": "tape",
     "void": "suspicious cancelled canceled iscancelled iscanceled",
@@ -63,6 +64,8 @@ _MARKS: Final = (
     (Layout.DAILY_TAQ, {"sourceofquote", "sourceoftrade", "quotecondition", "salecondition"}),
     (Layout.TAQ, {"bidsiz", "bestbidsiz", "ofr", "symroot", "timem", "g127", "corr", "cr"}),
 )
+# How a column that is not used may still say what a row is: update_type, say, or Bloomberg's field.
+_REMARKS: Final = ("type", "kind", "event", "status", "category", "field")
 QUOTE_COLUMNS: Final = ("bid", "bid_size", "ask", "ask_size")
 _OF_QUOTES: Final = ("condition", "status", "bands", "utp_bands", "cancel")
 # A row may stop short of these, as it may of columns that are not used.
@@ -110,6 +113,11 @@ class Header:
             self._drop("sale_condition")
         if self.layout is not Layout.DATABENTO or self.quotes:
             self._drop("order", "flags")
+        self.remarks = [
+            at
+            for at, name in enumerate(self._names)
+            if name.endswith(_REMARKS) and at not in self.index.values()
+        ]
 
     def _drop(self, *columns: str) -> None:
         self.index.update(dict.fromkeys(columns, -1))

@@ -178,6 +178,9 @@ class Dialect:
             return row_kinds.TRADE if text.strip() == databento.TRADE else row_kinds.QUOTE
         return row_kinds.of_event(text, header.quotes, header.trades)
 
+    def read_remark(self, text: str) -> int:
+        return row_kinds.of_remark(text, self._header.quotes)
+
     def read_record_type(self, text: str) -> int:
         if self.databento and not databento.holds_ticks(text):
             raise ValueError(f"{text[:50]!r} marks a record that is neither a quote nor a trade")
@@ -199,7 +202,10 @@ class Dialect:
         letters, name = conditions.letters_of(text), self._header.name("condition")
         if letters in _REGULAR_WORDS:
             return REGULAR
-        if name == "mode":
+        if len(letters) == 2 and letters.isalpha():  # a vendor gives each side's
+            if not any(conditions.of_quote(each, conditions.UTP) for each in letters):
+                return REGULAR
+        elif name == "mode":
             return conditions.of_mode(letters)
         if self.plain and name != "qucond" and letters.isdigit():
             # Whose numbers these are cannot be told, but nobody's zero is special.

@@ -28,7 +28,8 @@ class ParquetReader(TableReader):
 
     def records(self) -> Iterator[tuple[int, list[str]]]:
         names = self.header.cells
-        used = [name for at, name in enumerate(names) if at in self.header.index.values()]
+        places = {*self.header.index.values(), *self.header.remarks}
+        used = [name for at, name in enumerate(names) if at in places]
         number = 1
         with _opened(self.source) as file:
             for batch in file.iter_batches(_ROWS_A_BATCH, columns=used, use_threads=False):

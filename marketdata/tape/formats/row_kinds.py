@@ -18,6 +18,8 @@ _OTHER_WORDS: Final = re.compile(
     "|b|s|buy|sell|bought|sold|tick|regular|normal|market|limit|"
     "stock|stk|equity|cs|etf|option|opt|call|put|c|p"
 )
+_QUOTED: Final = re.compile(r"quote\w*|(best|nb)?(bid|ask|offer)s?|n?bbo")
+_UNDONE: Final = re.compile(r"(trade)?(cancel(l?ed|lation)?|bust(ed)?|deleted?)")
 _YES: Final = re.compile("10?|t|true|y|yes")  # 1.0 has lost its point
 _NO: Final = re.compile("|00?|f|false|n|no")
 
@@ -40,6 +42,14 @@ def of_event(text: str, quotes: bool, trades: bool) -> int:
         f"{text[:50]!r} does not mark a {kinds}, which is all that these columns can hold; "
         "leave such rows out, or rename the column if it means something else"
     )
+
+
+def of_remark(text: str, quotes: bool) -> int:
+    """Such a column may hold any word, so only those that rule a row out are refused."""
+    word = _word(text)
+    if _UNDONE.fullmatch(word) or (not quotes and _QUOTED.fullmatch(word)):
+        return of_event(text, quotes, not quotes)
+    return EITHER
 
 
 def of_side(text: str) -> int:

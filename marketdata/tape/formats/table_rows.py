@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator
-from typing import Any, Final, final
+from typing import Any, Final, TypeAlias, final
 
 from exchange.messages.commands import Quote, Sale
 from exchange.messages.units import MAX_PRICE, MAX_QUANTITY
@@ -24,6 +24,8 @@ from marketdata.tape.reading.eligibility import (
 from marketdata.tape.reading.reader import Reader
 from marketdata.tape.symbols import MAX_SYMBOL, venue_name
 from marketdata.tape.tick import TickCommand
+
+_Reads: TypeAlias = dict[str, Callable[[str], int]]  # by column
 
 # From this date the consolidated tapes give quote sizes in shares.
 _SHARES_SINCE: Final = 1_762_128_000_000_000_000  # 2025-11-03
@@ -79,15 +81,22 @@ class TableRows:
             "side": row_kinds.of_side, "level": dialect.read_level,
             "record_type": dialect.read_record_type,
         })  # fmt: skip
-        self._quote_limits = _columns(header, {
+        self._kinds += [Column(header, at, dialect.read_remark) for at in header.remarks]
+        of_quotes: _Reads = {
             "condition": dialect.read_quote_condition, "status": conditions.of_status,
             "bands": conditions.of_band_indicator, "utp_bands": conditions.of_band_indicator,
             "cancel": conditions.of_quote_cancel, "void": _void_quote,
-        })  # fmt: skip
-        self._sale_limits = _columns(header, {
+        }  # fmt: skip
+        of_sales: _Reads = {
             "sale_condition": dialect.read_sale_condition,
             "correction": conditions.of_correction, "void": _void_sale,
-        })  # fmt: skip
+        }  # fmt: skip
+        self._quote_limits = _columns(header, of_quotes)
+        self._sale_limits = _columns(header, of_sales)
+        # In a trade's row, a column that could describe either describes the trade.
+        shared = [header.index[column] for column in of_sales]
+        own = {name: read for name, read in of_quotes.items() if header.index[name] not in shared}
+        self._limits_beside_sale = _columns(header, own)
 
     def read(
         self,
@@ -193,7 +202,7 @@ class TableRows:
         venue = self._venue_of(cells, symbol, traded)
         if venue is None:
             return None
-        limits = _combined(self._quote_limits, cells)
+        limits = _combined(self._limits_beside_sale if traded else self._quote_limits, cells)
         if limits & BY_PLAN:
             limits = limits - BY_PLAN | self._dialect.quote_by_plan(cells)
         if limits >= NEITHER_SIDE:  # its prices may be anything
@@ -244,7 +253,7 @@ def _in_range(price: int, size: int) -> bool:
     return 0 < price <= MAX_PRICE and 0 < size <= MAX_QUANTITY
 
 
-def _columns(header: Header, reads: dict[str, Callable[[str], int]]) -> list[Column[int]]:
+def _columns(header: Header, reads: _Reads) -> list[Column[int]]:
     return [Column(header, column, read) for column, read in reads.items() if header.has(column)]
 
 

@@ -8,7 +8,7 @@ from typing import Final, final
 
 from exchange.messages.units import DOLLAR
 
-_ABSENT: Final = frozenset(["", "-", ".", "na", "nan", "n/a", "#n/a", "<na>", "null", "none"])
+_ABSENT: Final = frozenset(["", "-", ".", "na", "nan", "n/a", "#n/a", "<na>", "null", "none", "0n"])
 _PADDING: Final = re.compile(r"^(?:US\$|USD|\$)\s*|\s*(?:USD|\$)$")
 _DECIMAL: Final = re.compile(r"[+-]?(?:\d+\.?\d*|\.\d+)(?:[eE][+-]?\d{1,2})?", re.ASCII)
 _GROUPED: Final = re.compile(
@@ -21,7 +21,7 @@ _FLOAT_DIGITS: Final = 15
 
 
 def is_absent(text: str) -> bool:
-    """An empty cell, as R, SAS, pandas and spreadsheets write one."""
+    """An empty cell, as R, SAS, pandas, kdb+ and spreadsheets write one."""
     return text.strip().lower() in _ABSENT
 
 

@@ -251,7 +251,7 @@ def _members(path: Path, label: str) -> Iterator[Source]:
     if any(entry.flag_bits & 1 for entry in entries):
         raise TapeError(f"{label}: the archive has a password; unpack it first")
     names = sorted(entry.filename for entry in entries if not entry.is_dir())
-    names = [name for name, _ in groupby(names) if is_data(name.rpartition("/")[2])]
+    names = [name for name, _ in groupby(names) if is_data(name)]
     if not names:
         raise TapeError(f"{label}: the archive holds no data file")
     return (Source(path, name, f"{label}:{name}") for name in names)

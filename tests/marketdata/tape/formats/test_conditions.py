@@ -55,7 +55,9 @@ def test_sold_last_goes_by_the_last_seller_on_cts_and_by_the_clock_on_utp(tmp_pa
 
 
 @pytest.mark.parametrize(
-    "header", ["DT,SYMBOL,PRICE,SIZE,COND,CORR", "time,symbol,price,size,condition,note"]
+    "header",
+    ["DT,SYMBOL,PRICE,SIZE,COND,CORR"]
+    + [f"time,sym,price,size,{name},note" for name in ("condition", "sale_cond", "ConditionCode")],
 )
 def test_with_no_source_the_at_sign_tells_the_plan(tmp_path, header):
     rows = "".join(f"2012-07-10 10:00,X,10,100,{each},0\n" for each in ("B", "@B", "Q", "I"))
@@ -117,6 +119,11 @@ def test_vendors_numbers_for_quote_conditions(tmp_path):
         ("time,symbol,side,price,size\n2012-07-10 10:00,X,bid,10,1\n", "side: 'bid' marks"),
         ("time,symbol,action,price,size\n2012-07-10 10:00,X,cancel,10,1\n", "action: 'cancel'"),
         ("time,symbol,cond,price,size\n2012-07-10 10:00,X,late,10,1\n", "cond: 'late' is not"),
+        ("time,symbol,update_type,price,size\n2012-07-10 10:00,X,BID,10,1\n", "update_type: 'BID'"),
+        ("time,symbol,event,type,price,size\n2012-07-10 10:00,X,tick,ask,10,1\n", "type: 'ask'"),
+        ("time,symbol,status,price,size\n2012-07-10 10:00,X,Busted,10,1\n", "status: 'Busted'"),
+        (f"msg kind,{HEADER}delete,2012-07-10 10:00,X,2,1,3,1\n", "msg kind: 'delete'"),
+        (f"conditions,{HEADER}R N,2012-07-10 10:00,X,2,1,3,1\n", "conditions: 'R N'"),
         (
             f"level,{HEADER}1,2012-07-10 10:00,X,2,1,3,1\n2,2012-07-10 10:00,X,1,1,4,1\n",
             "line 3: level: '2' follows '1'",
@@ -126,6 +133,23 @@ def test_vendors_numbers_for_quote_conditions(tmp_path):
 )
 def test_a_column_that_changes_a_rows_meaning_is_named(tmp_path, content, cause):
     assert cause in fault(write(tmp_path, content))
+
+
+def test_columns_that_rule_no_row_out_are_passed_over(tmp_path):
+    text = "time,symbol,price,size,order_type,status,aggressor\n2012-07-10 10:00,X,10,1,peg,ok,bid"
+    assert meanings(read(write(tmp_path, text))) == [REGULAR]
+    text = f"quote_type,conditions,{HEADER}NBBO,\"['R', 'Y']\",2012-07-10 10:00,X,2,1,0n,0N"
+    assert sides(read(write(tmp_path, text))) == [(True, False)]
+
+
+def test_beside_a_quote_a_trades_condition_is_its_own(tmp_path):
+    rows = ["I,0,10,1", "@F,0,10,1", "E,0,10,1", ",1,10,1", "E,0,,"]
+    text = f"cond,cancelled,price,size,{HEADER}"
+    text += "".join(f"{row},2012-07-10 10:00,X,9,1,11,1\n" for row in rows)
+    ticks = read(write(tmp_path, text))
+    quotes = [tick for tick in ticks if isinstance(tick[1], Quote)]
+    assert sides(quotes) == [(True, True)] * 4 + [(False, True)]
+    assert meanings(tick for tick in ticks if tick not in quotes) == [ODD, REGULAR, REGULAR]
 
 
 def test_sizes_change_unit_within_one_file(tmp_path):

@@ -58,6 +58,20 @@ def test_many_files_play_by_time_and_then_by_name(tmp_path, pack):
     assert "trades with a zero price or size left out: 199" in said
 
 
+@pytest.mark.parametrize("pack", [zipped, unzipped])
+def test_which_files_hold_ticks(tmp_path, pack):
+    names = ["./a.csv", "b/by_condition.csv", "b/.ipynb_checkpoints/c.csv", "condition.json"]
+    files = dict(zip(names, one_row_each(4).values(), strict=True))
+    assert [quote.bid_size for _, quote in read(pack(tmp_path, files))] == [1, 2]
+
+
+def test_a_linked_folder_is_read_once(tmp_path):
+    elsewhere, folder = unzipped(tmp_path, one_row_each(2)), unzipped(tmp_path, one_row_each(1))
+    (folder / "july").symlink_to(elsewhere)
+    (elsewhere / "back").symlink_to(folder)
+    assert [quote.bid_size for _, quote in read(folder)] == [1, 1, 2]
+
+
 def test_a_bad_row_among_many_files_is_named(tmp_path):
     files = one_row_each(100) | {"0080.csv": f"{HEADER}\n2012-07-10 10:00,A,x,1,,\n"}
     assert "100.zip:0080.csv, line 3: bid" in fault(zipped(tmp_path, files))
