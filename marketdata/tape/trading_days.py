@@ -6,15 +6,14 @@ from collections.abc import Callable
 from typing import Final, TypeAlias
 
 from exchange.messages import eastern
-from exchange.messages.units import DAY, HOUR, MINUTE
+from exchange.messages.hours import OPENING, open_hours
+from exchange.messages.units import DAY, HOUR
 
 # Whether the market opens on a venue time's date.
 Calendar: TypeAlias = Callable[[int], bool]
 
-FIRST_ORDER: Final = 8 * HOUR
-OPEN: Final = 9 * HOUR + 30 * MINUTE
 CLOSE: Final = 16 * HOUR
-LAST_ORDER: Final = 17 * HOUR
+FIRST_ORDER, LAST_ORDER = open_hours(2012)  # when either rulebook takes orders
 
 
 def is_weekday(time: int) -> bool:
@@ -32,5 +31,5 @@ def first_open_time(time: int, trades_on: Calendar) -> int:
     """`time` itself if the venue takes orders then, else the next opening bell."""
     if trades_on(time) and FIRST_ORDER <= time % DAY < LAST_ORDER:
         return time
-    bell = time - time % DAY + OPEN
+    bell = time - time % DAY + OPENING
     return on_trading_day(bell if bell > time else bell + DAY, trades_on)

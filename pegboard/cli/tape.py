@@ -17,7 +17,7 @@ from exchange.messages.eastern import format_time
 from exchange.messages.units import DAY, NEVER
 from marketdata.tape import trading_days
 from marketdata.tape.playing import stages
-from marketdata.tape.playing.pacing import Pacer
+from marketdata.tape.playing.pacing import play_paced
 from marketdata.tape.playing.synthetic import synthetic_ticks
 from marketdata.tape.playing.tape import Tape, flag_time
 from marketdata.tape.port.link import Link, LinkError
@@ -173,7 +173,7 @@ class _Sender:
             show(latest)
             await link.flush()
 
-        await Pacer(self.speed).play(ticks, send, flush)
+        await play_paced(ticks, self.speed, send, flush)
 
     def _refused(self, message: str) -> None:
         message = "".join(each if each.isprintable() else "?" for each in message[:300])

@@ -9,13 +9,13 @@ from itertools import islice
 from typing import Any, Final, final
 
 from exchange.messages import eastern
+from exchange.messages.eastern import LAST_TIME
 from exchange.messages.units import DAY, DOLLAR, SECOND
 from marketdata.tape.history.mbo_actions import LATE
 from marketdata.tape.reading import reader
 from marketdata.tape.reading.numerals import TooFine, bare_digits
 from marketdata.tape.reading.reader import Reader
 from marketdata.tape.reading.source import DAMAGE, Source
-from marketdata.tape.reading.times import LAST_TIME
 from marketdata.tape.symbols import is_series, tape_name
 from marketdata.tape.tick import TapeOptions, Tick, TickCommand
 

@@ -161,6 +161,11 @@ class Dialect:
                 raise
             return ""
 
+    def read_instrument(self, text: str) -> str:
+        if text.strip() != self.only_instrument:
+            raise ValueError("there is a second one, and no symbol column to name it")
+        return self.only_instrument
+
     def read_venue(self, text: str) -> str:
         return databento.venue_of(text) if self.databento else venue_name(text)
 

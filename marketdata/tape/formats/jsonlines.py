@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from typing import Any, final
 
 from exchange.messages.commands import Quote, Sale
+from exchange.messages.hours import OPENING
 from marketdata.tape.port import wire
 from marketdata.tape.reading import reader
 from marketdata.tape.reading.eligibility import limits_of
@@ -14,7 +15,6 @@ from marketdata.tape.reading.source import Source
 from marketdata.tape.reading.times import date_in_name, has_date
 from marketdata.tape.symbols import is_series, tape_name
 from marketdata.tape.tick import TapeOptions, TickCommand
-from marketdata.tape.trading_days import OPEN
 
 
 @final
@@ -29,7 +29,7 @@ class JsonLinesReader(SortingReader):
     def rows(self) -> Iterator[Row]:
         time = next((time for _, time, _ in self._lines() if time is not None), None)
         if time is None:
-            time = self.settle_day(date_in_name(self.source.name)) + OPEN
+            time = self.settle_day(date_in_name(self.source.name)) + OPENING
             self.assume("no line has a time, so all happen at 09:30")
         for line, given, fields in self._lines():
             time = time if given is None else given

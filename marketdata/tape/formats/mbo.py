@@ -3,14 +3,12 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from itertools import chain, islice
 from typing import Final, final
 
 from exchange.messages import eastern
 from marketdata.tape.formats import databento
 from marketdata.tape.formats.cells import Column
 from marketdata.tape.formats.databento import DbnReader
-from marketdata.tape.formats.dialect import Dialect
 from marketdata.tape.formats.table import TableReader
 from marketdata.tape.history.mbo_actions import MboActions
 from marketdata.tape.history.reader import HistoryReader
@@ -18,10 +16,8 @@ from marketdata.tape.history.record import Record
 from marketdata.tape.minutes import Minutes
 from marketdata.tape.reading.numerals import Numerals, TooFine, is_absent
 from marketdata.tape.reading.reader import TOO_FINE, UNLISTABLE, UNPICKED, Reader
-from marketdata.tape.reading.times import LAST_TIME
 
 _ROWS_A_STOP: Final = 256
-_SAMPLE_ROWS: Final = 200
 
 
 class _MboReader(HistoryReader):
@@ -52,7 +48,7 @@ class DbnMboReader(_MboReader):
                     continue
                 if not self.wanted(symbol := self._dbn.symbol_of(each)):
                     continue
-                if not eastern.FIRST_TIME < each.ts_recv < LAST_TIME:
+                if not eastern.FIRST_TIME < each.ts_recv < eastern.LAST_TIME:
                     raise ValueError("its time is missing")
                 actions.take(
                     eastern.from_utc(each.ts_recv), symbol,
@@ -76,23 +72,22 @@ class TableMboReader(_MboReader):
 
     def feed(self, record: Record) -> Iterator[None]:
         table, header = self._table, self._table.header
-        rows = (row for row in table.records() if table.is_data(*row))
-        sample = list(islice(rows, _SAMPLE_ROWS))
-        if not sample:
+        if (begun := table.begin()) is None:
             return
-        named = "" if header.has("symbol") else table.named_symbol()
-        dialect = Dialect(table, header, [cells for _, cells in sample], named)
+        dialect, records = begun
+        instruments = Column(header, "instrument", dialect.read_instrument)
         symbols = Column(header, "symbol", dialect.read_symbol)
         venues = Column(header, "venue", dialect.read_venue)
         prices = Column(header, "price", dialect.read_price)
         actions, sides = Column(header, "action", str.strip), Column(header, "side", str.strip)
         sizes, flags = Column(header, "size", _whole), Column(header, "flags", _whole)
         minutes, book = Minutes(), MboActions(record)
-        for place, cells in chain(sample, rows):
+        for place, cells in records:
+            if not table.is_data(place, cells):
+                continue
             try:
-                instrument = header.cell(cells, "instrument").strip()
-                if dialect.only_instrument and instrument != dialect.only_instrument:
-                    raise ValueError("a second instrument_id, with no symbol column to name it")
+                if dialect.only_instrument:
+                    instruments.of(cells)
                 if not self.wanted(symbol := dialect.only_symbol or symbols.of(cells)):
                     continue
                 text = header.cell(cells, "time")

@@ -54,12 +54,18 @@ class TableReader(SortingReader):
     def fault(self, place: int, cause: object) -> ValueError:
         return self.source.fault(place, cause)
 
-    def rows(self) -> Iterator[Row]:
+    def begin(self) -> tuple[Dialect, Iterator[tuple[int, list[str]]]] | None:
+        """The dialect that the first rows show, and all the rows. None if it has none."""
         records = self.records()
         sample = list(islice((each for each in records if self.is_data(*each)), _SAMPLE_ROWS))
         if not sample:
-            return iter(())
+            return None
         named = "" if self.header.has("symbol") else self.named_symbol()
         dialect = Dialect(self, self.header, [cells for _, cells in sample], named)
-        ticks = TableRows(self, self.header, dialect)
-        return ticks.read(chain(sample, records), self.is_data, self.fault)
+        return dialect, chain(sample, records)
+
+    def rows(self) -> Iterator[Row]:
+        if (begun := self.begin()) is None:
+            return iter(())
+        dialect, records = begun
+        return TableRows(self, self.header, dialect).read(records, self.is_data, self.fault)

@@ -64,7 +64,7 @@ class TableRows:
         self._nanos = Column(header, "nanos", dialect.read_nanos)
         self._symbol = Column(header, "symbol", dialect.read_symbol)
         self._suffix = Column(header, "suffix", read_note)
-        self._instrument = Column(header, "instrument", str.strip)
+        self._instrument = Column(header, "instrument", dialect.read_instrument)
         self._venue = Column(header, "venue", dialect.read_venue)
         self._trade_venue = Column(header, "venue", dialect.read_trade_venue)
         self._maker = Column(header, "maker", read_note)
@@ -142,8 +142,8 @@ class TableRows:
     def _symbol_of(self, cells: list[str]) -> str:
         """Empty for a row that is left out."""
         symbol = self._only_symbol or self._symbol.of(cells)
-        if self._only_instrument and self._instrument.of(cells) != self._only_instrument:
-            raise ValueError("a second instrument_id, with no symbol column to name it")
+        if self._only_instrument:
+            self._instrument.of(cells)  # refuses another
         if symbol and self._suffix.text(cells) and (suffix := self._suffix.of(cells)):
             symbol = self._with_suffix(f"{symbol}.{suffix}")
         if not symbol:

@@ -27,79 +27,40 @@ def parse_speed(text: str) -> float:
     raise ValueError(f"{text!r} is neither a number above zero nor 'max'")
 
 
-class Pacer:
-    def __init__(self, speed: float, paused: bool = False) -> None:
-        self.speed = speed
-        self.paused = paused
-        self._changed = asyncio.Event()
-        # The tape stood at `_time` when the wall clock read `_wall`.
-        self._time = 0
-        self._wall = 0.0
-        self._played = -1
+async def play_paced(
+    ticks: Iterable[Tick],
+    speed: float,
+    apply: Callable[[int, TickCommand], None],
+    commit: Callable[[], Awaitable[None]],
+) -> None:
+    """Calls `apply` for each tick when it is due, and `commit` after each batch.
 
-    def pause(self) -> None:
-        self._change(self.speed, True)
-
-    def resume(self) -> None:
-        self._change(self.speed, False)
-
-    def set_speed(self, speed: float) -> None:
-        self._change(speed, self.paused)
-
-    def _change(self, speed: float, paused: bool) -> None:
-        now = perf_counter()
-        if self.speed == math.inf:
-            self._time = self._played
-        elif not self.paused:
-            self._time += int(min((now - self._wall) * self.speed * SECOND, DAY))
-        self._wall, self.speed, self.paused = now, speed, paused
-        self._changed.set()
-
-    async def play(
-        self,
-        ticks: Iterable[Tick],
-        apply: Callable[[int, TickCommand], object],
-        commit: Callable[[], Awaitable[None] | None],
-    ) -> None:
-        """Call `apply` for each tick when it is due, and `commit` after each batch.
-
-        The night between two dates takes no time.
-        """
-        turn_ends = perf_counter() + _TURN_SECONDS
-        try:
-            for time, command in ticks:
+    The night between two dates takes no time.
+    """
+    since, began = -1, 0.0  # the tape stood at `since` when the wall clock read `began`
+    turn_ends = perf_counter() + _TURN_SECONDS
+    try:
+        for time, command in ticks:
+            now = perf_counter()
+            if time // DAY != since // DAY:
+                since, began = time, now
+            due = began + (time - since) / SECOND / speed
+            if due > now or now >= turn_ends:
+                await commit()
+                await _sleep_until(due)
                 now = perf_counter()
-                if time // DAY != self._played // DAY:
-                    self._time, self._wall = time, now
-                if self.paused or self._due(time) > now or now >= turn_ends:
-                    await _finish(commit())
-                    await self._wait_for(time)
-                    turn_ends = perf_counter() + _TURN_SECONDS
-                self._played = time
-                apply(time, command)
-        except ValueError:
-            # What was applied before a bad row must still go out.
-            await _finish(commit())
-            raise
-        await _finish(commit())
-
-    def _due(self, time: int) -> float:
-        return self._wall + (time - self._time) / SECOND / self.speed
-
-    async def _wait_for(self, time: int) -> None:
-        await asyncio.sleep(0)
-        while self.paused or self._due(time) > perf_counter():
-            self._changed.clear()
-            # Event loops round shorter waits down to none, which would spin.
-            nap = min(max(self._due(time) - perf_counter(), 0.001), _LONGEST_NAP_SECONDS)
-            with suppress(TimeoutError):
-                async with asyncio.timeout(None if self.paused else nap):
-                    await self._changed.wait()
-        if self.speed != math.inf and self._due(time) < perf_counter() - 1:
-            # Far behind, as after a suspended laptop: go on from here, rather than race.
-            self._time, self._wall = time, perf_counter()
+                if due < now - 1:  # as after a suspended laptop: go on from here, rather than race
+                    since, began = time, now
+                turn_ends = now + _TURN_SECONDS
+            apply(time, command)
+    except ValueError:
+        await commit()  # what was applied before a bad row must still go out
+        raise
+    await commit()
 
 
-async def _finish(result: Awaitable[None] | None) -> None:
-    if result is not None:
-        await result
+async def _sleep_until(due: float) -> None:
+    await asyncio.sleep(0)
+    while (left := due - perf_counter()) > 0:
+        # Event loops round shorter waits down to none, which would spin.
+        await asyncio.sleep(min(max(left, 0.001), _LONGEST_NAP_SECONDS))

@@ -14,6 +14,7 @@ from typing import Final, final
 
 from exchange.messages.commands import Quote, Sale
 from exchange.messages.eastern import LAST_TIME, parse_time
+from exchange.messages.hours import OPENING
 from exchange.messages.settings import Instrument
 from exchange.messages.units import CENT, DAY, DOLLAR, MAX_PRICE, SECOND
 from marketdata.tape.tick import Tick, TickCommand
@@ -21,7 +22,6 @@ from marketdata.tape.trading_days import (
     CLOSE,
     FIRST_ORDER,
     LAST_ORDER,
-    OPEN,
     Calendar,
     is_weekday,
     on_trading_day,
@@ -125,7 +125,7 @@ class _Stock:
             venue = random.choice(_STOCK_VENUES)
             commands += self.market.follow(self._value(), self._margin(), venue)
         for market, expiry in self.series:
-            if OPEN <= time % DAY < CLOSE and random.randrange(200) == 0:
+            if OPENING <= time % DAY < CLOSE and random.randrange(200) == 0:
                 commands.append(market.sale())
             venue = random.choice(_OPTION_VENUES) if random.randrange(12) == 0 else ""
             commands += self._follow(market, expiry - time, venue)

@@ -11,7 +11,7 @@ from pathlib import Path
 from typing import Final, final
 
 from exchange.messages.commands import Quote
-from exchange.messages.eastern import format_time
+from exchange.messages.eastern import LAST_TIME, format_time
 from exchange.messages.recorded import Recorded
 from exchange.messages.settings import Instrument
 from exchange.messages.units import DAY, NEVER, SECOND
@@ -21,7 +21,7 @@ from marketdata.tape.history.record import STALE, UNKNOWN
 from marketdata.tape.playing import opening, stages
 from marketdata.tape.reading.ordering import SortingReader
 from marketdata.tape.reading.reader import Reader
-from marketdata.tape.reading.times import LAST_TIME, Times, zone_named
+from marketdata.tape.reading.times import Times, zone_named
 from marketdata.tape.symbols import Directory, is_series, occ_name, tape_name
 from marketdata.tape.tick import TapeError, TapeOptions, Tick, TickCommand
 from marketdata.tape.trading_days import CLOSE, Calendar, is_weekday, on_trading_day

@@ -28,7 +28,6 @@ _MIDNIGHT: Final = re.compile(r"[ T](?:0?0:00(?::00(?:\.0+)?)?|12:00(?::00)? AM)
 _NAMED_DATE: Final = re.compile(r"(?<!\d)((?:19|20)\d\d)([-_.]?)(\d\d)\2(\d\d)(?!\d)")
 _EPOCH_UNITS: Final = {10: SECOND, 13: 1_000_000, 16: 1_000, 19: 1}
 _ZONE_OFFSETS: Final = {"Z": 0, "UTC": 0, "GMT": 0, "EST": -5 * HOUR, "EDT": -4 * HOUR}
-LAST_TIME: Final = eastern.LAST_TIME
 
 
 def zone_named(name: str) -> ZoneInfo:
@@ -222,7 +221,7 @@ def _epoch(text: str) -> int:
     if digits.isascii() and digits.isdigit() and len(whole) in _EPOCH_UNITS:
         unit = _EPOCH_UNITS[len(whole)]
         utc = int(whole) * unit + nanos_of(fraction) * unit // SECOND
-        if utc < LAST_TIME:
+        if utc < eastern.LAST_TIME:
             return eastern.from_utc(utc)
     _refuse_serial(text)
     if re.fullmatch(r"[\d.,]+[eE]\+?\d+", text):

@@ -92,3 +92,10 @@ def test_a_missing_library_is_named(tmp_path, monkeypatch):
     path = dbn_file(tmp_path, [top(0)])
     monkeypatch.setitem(sys.modules, "databento_dbn", None)
     assert "pip install databento-dbn; Python 3.14 or older" in fault(path)
+
+
+@pytest.mark.parametrize("more", ["", ",order_id"])
+def test_with_no_symbol_column_a_second_instrument_is_refused(tmp_path, more):
+    rows = "".join(f"{TEN},{number},T,B,10.0,1{more and ',0'}\n" for number in (7, 7, 8))
+    path = write(tmp_path, f"ts_recv,instrument_id,action,side,price,size{more}\n{rows}")
+    assert "line 4: instrument_id: there is a second" in fault(path, symbol="XYZ")

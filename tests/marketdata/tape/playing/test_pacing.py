@@ -6,57 +6,37 @@ from time import perf_counter
 import pytest
 
 from exchange.messages.commands import Sale
-from marketdata.tape.playing.pacing import Pacer, parse_speed
+from marketdata.tape.playing.pacing import parse_speed, play_paced
 from tape_files import at
 
 SALE = Sale("A", 1, 1)
 
 
 class Play:
-    def __init__(self, pacer, times, on_tick=lambda: None):
+    def __init__(self, speed, times):
         self.applied, self.committed = [], asyncio.Queue()
 
         def apply(time, _):
             self.applied.append(time)
-            on_tick()
 
-        def commit():
+        async def commit():
             self.committed.put_nowait(len(self.applied))
 
-        self.task = asyncio.create_task(pacer.play(((t, SALE) for t in times), apply, commit))
+        self.task = asyncio.create_task(
+            play_paced(((t, SALE) for t in times), speed, apply, commit)
+        )
 
 
 async def test_no_tick_comes_early_and_a_night_takes_no_time():
     started = perf_counter()
-    play = Play(Pacer(100), [at("10:00:00"), at("10:00:05"), at("10:00:00", "2012-07-11")])
+    play = Play(100, [at("10:00:00"), at("10:00:05"), at("10:00:00", "2012-07-11")])
     await asyncio.wait_for(play.task, 30)
     assert perf_counter() - started >= 0.05
     assert len(play.applied) == 3
 
 
-async def test_a_new_speed_cuts_a_wait_short():
-    pacer = Pacer(1)
-    play = Play(pacer, [at("10:00:00"), at("15:00:00")])
-    assert await play.committed.get() == 1
-    pacer.set_speed(math.inf)
-    await asyncio.wait_for(play.task, 30)
-    assert len(play.applied) == 2
-
-
-async def test_a_pause_from_inside_holds_the_very_next_tick():
-    pacer = Pacer(math.inf)
-    play = Play(pacer, [at("10:00:00")] * 2, pacer.pause)
-    assert await play.committed.get() == 1
-    for _ in range(10):
-        await asyncio.sleep(0)
-    assert len(play.applied) == 1
-    pacer.resume()
-    await asyncio.wait_for(play.task, 30)
-    assert len(play.applied) == 2
-
-
 async def test_an_endless_play_at_full_speed_shares_the_loop():
-    play = Play(Pacer(math.inf), count(at("10:00:00")))
+    play = Play(math.inf, count(at("10:00:00")))
     first, second = await play.committed.get(), await play.committed.get()
     play.task.cancel()
     assert first < second
