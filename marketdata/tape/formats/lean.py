@@ -24,11 +24,13 @@ _NOT_EQUITY: Final = re.compile(r"\d{8}_.+_tick_(?:quote|trade)_", re.IGNORECASE
 
 
 def is_lean(grid: Grid) -> bool:
-    """Its rows end with an exchange's letters, a condition and a flag."""
+    """Its rows start with a time of day, and end with an exchange, a condition and a flag."""
 
     def fits(row: list[str]) -> bool:
         exchange = row[grid.width - 3]
-        return (exchange.isalpha() or not exchange) and grid.whole(row[grid.width - 1]) in (0, 1)
+        in_day = grid.elapsed(row[0], _MILLISECOND) < DAY
+        flagged = grid.whole(row[grid.width - 1]) in (0, 1)
+        return in_day and flagged and (exchange.isalpha() or not exchange)
 
     return grid.width in (_QUOTE_WIDTH, _TRADE_WIDTH) and grid.looks_like(fits)
 
