@@ -120,7 +120,7 @@ def _application(
         return _json(await readers.read(venue, "symbol", "day", symbol, span))
 
     async def positions(_: web.Request) -> web.Response:
-        return _json(await readers.read(venue, "session", "positions"))
+        return _json(await readers.read(venue, "session", "positions_so_far"))
 
     app = web.Application(middlewares=[guard], client_max_size=MOST_BODY_BYTES)
     app.router.add_get("/health", health)

@@ -21,7 +21,7 @@ def read_run(folder: Path, wanted: Wanted) -> tuple[Run, list[str]]:
     for day, following in pairwise(days):
         if following.number != day.number + 1:
             raise FolderError(f"{folder} lacks the journal that follows {day.path.name}")
-    run, sessions = begin_run(days, wanted)
+    run, sessions = _begin_run(days, wanted)
     for day in days:
         for time, command, events in day.entries(mentioning=[Register.__name__, *HEEDED]):
             if isinstance(command, Register):
@@ -30,7 +30,7 @@ def read_run(folder: Path, wanted: Wanted) -> tuple[Run, list[str]]:
     return run, sorted(sessions)
 
 
-def begin_run(days: Sequence[RecordedDay], wanted: Wanted) -> tuple[Run, set[str]]:
+def _begin_run(days: Sequence[RecordedDay], wanted: Wanted) -> tuple[Run, set[str]]:
     """As it stood before the first of the days, with the sessions that there were then."""
     run = Run(wanted)
     market = load_exchange(days[0].opening(), days[0].path).market

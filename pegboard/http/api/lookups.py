@@ -38,6 +38,10 @@ def session_of(venue: Venue, comp_id: str) -> SessionStatus:
         raise unknown("comp_id", f"there is no FIX session {comp_id!r}") from None
 
 
+def is_trader(venue: Venue, session: str) -> bool:
+    return any(each.session == session for each in venue.view.participants())
+
+
 def done(venue: Venue) -> Done:
     return Done(format_time(venue.clock.now()))
 

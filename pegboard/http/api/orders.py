@@ -36,7 +36,7 @@ from exchange.messages.terms import (
 from exchange.messages.units import MAX_PRICE, parse_price
 from pegboard.config.values import Count, Percent, Price, Table, VenueTime
 from pegboard.http import shapes
-from pegboard.http.api.lookups import OfSession, done, symbol_of
+from pegboard.http.api.lookups import OfSession, done, is_trader, symbol_of
 from pegboard.http.api.market import Size
 from pegboard.http.routing import Id, Most, Name, Nothing, Routes, invalid, unknown
 from pegboard.http.shapes import Auction, Done, Order
@@ -68,7 +68,7 @@ class OrdersQuery(Table):
 def orders(venue: Venue, asked: OrdersQuery) -> list[Order]:
     """List live orders, waiting ones too, oldest first in each session."""
     symbol = symbol_of(venue, asked.symbol) if asked.symbol else ""
-    if asked.session and asked.session != CONSOLE.session and not _trades(venue, asked.session):
+    if asked.session and asked.session != CONSOLE.session and not is_trader(venue, asked.session):
         raise unknown("session", f"there is no trading session {asked.session!r}")
     return shapes.orders(venue.view, venue.view.orders(symbol, asked.session or "", asked.limit))
 
@@ -82,7 +82,7 @@ def order(venue: Venue, asked: OfClientId) -> Order:
     """Show one of today's orders, live or finished, by any ClOrdID that it has had."""
     state = venue.view.order(asked.comp_id, asked.client_id)
     if state is None:
-        field = "client_id" if _trades(venue, asked.comp_id) else "comp_id"
+        field = "client_id" if is_trader(venue, asked.comp_id) else "comp_id"
         raise unknown(field, f"{asked.comp_id!r} has no order {asked.client_id!r} today")
     if state.order is None:
         return shapes.order(state, asked.comp_id, asked.client_id)
@@ -266,10 +266,6 @@ def start_auction(venue: Venue, asked: AuctionTicket) -> list[Order]:
     return [_outcome(venue, sent, events) for sent in (cross.agency, cross.contra)]
 
 
-def _trades(venue: Venue, session: str) -> bool:
-    return any(each.session == session for each in venue.view.participants())
-
-
 def _new_id() -> str:
     return f"web-{secrets.token_hex(5)}"
 
@@ -279,7 +275,7 @@ def _shared(terms: Terms) -> Terms:
 
 
 def _send(venue: Venue, command: Command) -> list[Event]:
-    if not _trades(venue, CONSOLE.session):
+    if not is_trader(venue, CONSOLE.session):
         venue.sequencer.submit(Register(CONSOLE))
     return venue.act(command)
 

@@ -1,4 +1,4 @@
-"""A venue's two readers. A long story must not hold up the day's chart."""
+"""A venue's readers. A long story or report must not hold up the day's chart."""
 
 from __future__ import annotations
 
@@ -15,18 +15,19 @@ if TYPE_CHECKING:
     from pegboard.venue.venue import Venue
 
 _MOST_ASKING = 8
-_links: WeakKeyDictionary[Venue, dict[bool, Link]] = WeakKeyDictionary()
+_DAYS, _STORIES, _FILES = "days are being read", "stories are being told", "files are being made"
+_READER_OF = {"story": _STORIES, "fills": _FILES, "report": _FILES}
+_links: WeakKeyDictionary[Venue, dict[str, Link]] = WeakKeyDictionary()
 
 
 async def read(venue: Venue, field: str, name: str, *arguments: object) -> Any:
     """What the method `name` of `Answers` gives, already in JSON. `field` names what it is of."""
-    is_story, links = name == "story", _links.setdefault(venue, {})
-    if is_story not in links:
-        links[is_story] = Link(venue.storage.folder.path)
-    if links[is_story].asking >= _MOST_ASKING:
-        what = "stories are being told" if is_story else "days are being read"
-        raise Refusal(HTTPStatus.TOO_MANY_REQUESTS, None, f"too many {what}")
-    line = await links[is_story].ask(json.encode([name, *arguments]), may_be_long=is_story)
+    work, links = _READER_OF.get(name, _DAYS), _links.setdefault(venue, {})
+    if work not in links:
+        links[work] = Link(venue.storage.folder.path)
+    if links[work].asking >= _MOST_ASKING:
+        raise Refusal(HTTPStatus.TOO_MANY_REQUESTS, None, f"too many {work}")
+    line = await links[work].ask(json.encode([name, *arguments]), may_be_long=work != _DAYS)
     outcome, answer = line[:1], line[1:-1]
     if outcome == ANSWERED:
         return Raw(answer)

@@ -2,28 +2,29 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
-from contextlib import contextmanager
-from http import HTTPStatus
 from typing import TYPE_CHECKING
-from weakref import WeakKeyDictionary
+
+from msgspec import json
 
 from pegboard.config.values import Table
-from pegboard.http.routing import File, Name, Refusal, Routes, unknown
-from pegboard.journal.records import FolderError
-from pegboard.results.holding import Account, accounts
-from pegboard.results.live import LiveTally, report_html, standing_fills
-from pegboard.results.run import Wanted, only
+from pegboard.http.api.lookups import is_trader
+from pegboard.http.api.readers import read
+from pegboard.http.routing import File, Name, Routes, unknown
+from pegboard.results.holding import Account
 
 if TYPE_CHECKING:
     from pegboard.venue.venue import Venue
 
 routes = Routes()
-_tallies: WeakKeyDictionary[Venue, LiveTally] = WeakKeyDictionary()
 
 
 class ResultsQuery(Table):
     session: Name | None = None
+
+    def known_session(self, venue: Venue) -> str | None:
+        if self.session is not None and not is_trader(venue, self.session):
+            raise unknown("session", f"there is no trading session {self.session!r}")
+        return self.session
 
 
 class Csv(File):
@@ -37,37 +38,22 @@ class Page(File):
 @routes("GET", "/positions", "positions")
 async def positions(venue: Venue, asked: ResultsQuery) -> list[Account]:
     """List the position, average price, fees and P&L of each session that has traded."""
-    wanted = _wanted(venue, asked.session)
-    with _reading():
-        tally = await _tallies.setdefault(venue, LiveTally()).caught_up(venue.storage.folder.days)
-    return accounts(tally, wanted)
+    held: list[Account] = await read(venue, "session", "positions", asked.known_session(venue))
+    return held
 
 
 @routes("GET", "/fills", "fills")
 async def fills(venue: Venue, asked: ResultsQuery) -> Csv:
     """List the fills that stand, as a report's fills.csv has them."""
-    with _reading():
-        return Csv(await standing_fills(venue.storage.folder.days, _wanted(venue, asked.session)))
+    return Csv(await _file(venue, "fills", asked))
 
 
 @routes("GET", "/report", "report")
 async def report(venue: Venue, asked: ResultsQuery) -> Page:
     """Make the report's page, for the days so far."""
-    days, wanted = venue.storage.folder.days, _wanted(venue, asked.session)
-    with _reading():
-        return Page(await report_html(days, wanted, asked.session or ""))
+    return Page(await _file(venue, "report", asked))
 
 
-def _wanted(venue: Venue, session: str | None) -> Wanted:
-    if session is not None and all(each.session != session for each in venue.view.participants()):
-        raise unknown("session", f"there is no trading session {session!r}")
-    return only(session)
-
-
-@contextmanager
-def _reading() -> Iterator[None]:
-    """The oldest day may be deleted while it is being read."""
-    try:
-        yield
-    except (FolderError, OSError) as error:
-        raise Refusal(HTTPStatus.CONFLICT, None, f"the journal cannot be read: {error}") from None
+async def _file(venue: Venue, name: str, asked: ResultsQuery) -> bytes:
+    text = await read(venue, "session", name, asked.known_session(venue))
+    return json.decode(text, type=str).encode()

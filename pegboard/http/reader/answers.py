@@ -16,7 +16,12 @@ from pegboard.http.reader.prints import Print
 from pegboard.http.reader.symbol_day import SymbolDay
 from pegboard.journal.bookmark import Bookmark
 from pegboard.journal.recorded_days import RecordedDay, recorded_days
-from pegboard.results.holding import accounts
+from pegboard.results.fills import fills_csv
+from pegboard.results.holding import Account, accounts
+from pegboard.results.page.report import report_page
+from pegboard.results.recorded import read_run
+from pegboard.results.run import only
+from pegboard.results.summary import summarize
 from pegboard.results.tally import TALLIED, Tally
 
 _MOST_KEPT = 8  # stories, and symbols
@@ -62,8 +67,24 @@ class Answers:
             "chart": day.chart(span),
         }
 
-    def positions(self) -> dict[str, Any]:
-        """For the console, which asks too often for the venue to add them up itself."""
+    def positions(self, session: str | None) -> list[Account]:
+        return accounts(self._tallied(inf)[0], only(session))
+
+    def positions_so_far(self) -> dict[str, Any]:
+        """For the console, with the residents'."""
+        tally, share = self._tallied(_PAGE_WAITS_SECONDS)
+        return {"read": share, "accounts": accounts(tally, lambda session: True)}
+
+    def fills(self, session: str | None) -> str:
+        run, _ = read_run(self._folder, only(session))
+        return fills_csv(run.fills.values()).decode()
+
+    def report(self, session: str | None) -> str:
+        run, _ = read_run(self._folder, only(session))
+        return report_page(run, summarize(run), session or "").decode()
+
+    def _tallied(self, seconds: float) -> tuple[Tally, float]:
+        """Like a report, it counts from the first day that the folder keeps."""
         self._look_at_folder()
         bookmark, tally = self._tally
 
@@ -71,8 +92,7 @@ class Answers:
             for event in entry[2]:
                 tally.hear(event)
 
-        share = _read(bookmark, self._days, hear, _PAGE_WAITS_SECONDS)
-        return {"read": share, "accounts": accounts(tally, lambda session: True)}
+        return tally, _read(bookmark, self._days, hear, seconds)
 
     def _day(self, symbol: str, seconds: float) -> tuple[SymbolDay, float]:
         self._look_at_folder()
