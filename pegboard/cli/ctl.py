@@ -3,66 +3,23 @@
 from __future__ import annotations
 
 import json
-from dataclasses import dataclass
 from difflib import get_close_matches
 from functools import partial
 from http import HTTPStatus
-from http.client import HTTPConnection, HTTPException
 from pathlib import Path
 from typing import Any
 from urllib.parse import quote, urlencode
 
 import click
 
-from pegboard.cli.api_options import api_access, api_options
+from pegboard.cli.api_options import Api, api_options
 from pegboard.cli.failure import Failure
 from pegboard.explain.text import printable
 from pegboard.http.api import ROUTES
 from pegboard.http.openapi import Json, input_schema, without_null
 from pegboard.http.routing import Route
 
-_TIMEOUT_SECONDS = 120
 _ROUTES = {route.name: route for route in ROUTES}
-
-
-@dataclass(frozen=True)
-class _Venue:
-    address: str
-    token: str
-
-    def call(self, method: str, target: str, body: Json, is_file: bool = False) -> Any:
-        # http.client uses no proxy and follows no redirect, so the token goes to this address only.
-        headers = {"Content-Type": "application/json"}
-        if self.token:
-            headers["Authorization"] = f"Bearer {self.token}"
-        try:
-            connection = HTTPConnection(self.address, timeout=_TIMEOUT_SECONDS)
-            try:
-                connection.request(method, target, json.dumps(body) if body else None, headers)
-                response = connection.getresponse()
-                said = response.read()
-            finally:
-                connection.close()
-        except (OSError, HTTPException, ValueError, OverflowError) as error:
-            cause = "bad address or token" if isinstance(error, ValueError) else str(error)[:200]
-            raise Failure(
-                printable(f"no venue answers at {self.address} ({cause}); ")
-                + "start one, or give its HTTP address with --http"
-            ) from None
-        is_whole = is_file and response.status == HTTPStatus.OK
-        return said if is_whole else self._read(response.status, said)
-
-    def _read(self, status: int, said: bytes) -> Any:
-        if status == HTTPStatus.UNAUTHORIZED:
-            raise Failure(f"the venue at {self.address} needs its token: give it with --token")
-        try:
-            answer = json.loads(said)
-            if status == HTTPStatus.OK:
-                return answer
-            raise Failure(printable(answer["message"]))
-        except (ValueError, TypeError, KeyError):
-            text = said[:200].decode(errors="replace")
-            raise Failure(printable(f"{self.address} answered {status}: {text}")) from None
 
 
 def _run(route: Route, **given: Any) -> None:
@@ -73,13 +30,18 @@ def _run(route: Route, **given: Any) -> None:
     )
     if fields and not route.has_body:
         target += "?" + urlencode(fields, errors="replace")
-    venue: _Venue = click.get_current_context().obj
-    answer = venue.call(
-        route.method, target, fields if route.has_body else {}, bool(route.file_type)
-    )
-    if route.file_type:
-        click.echo(answer, nl=False)
+    api: Api = click.get_current_context().obj
+    body = json.dumps(fields) if fields and route.has_body else None
+    status, said = api.ask(route.method, target, body)
+    if route.file_type and status == HTTPStatus.OK:
+        click.echo(said, nl=False)
         return
+    try:
+        answer = json.loads(said)
+        if status != HTTPStatus.OK:
+            raise Failure(printable(answer["message"]))
+    except (ValueError, TypeError, KeyError):
+        raise api.odd_answer(status, said) from None
     click.echo(json.dumps(answer, indent=2))
     first = answer[0] if isinstance(answer, list) and answer else answer
     if route.has_body and isinstance(first, dict) and first.get("status") == "rejected":
@@ -146,4 +108,4 @@ Examples:
 @click.pass_context
 def command(ctx: click.Context, http: str, token: str | None, token_file: Path | None) -> None:
     """Operate a running venue. Each command prints the API's answer as JSON."""
-    ctx.obj = _Venue(*api_access(http, token, token_file))
+    ctx.obj = Api(http, token, token_file)

@@ -4,14 +4,18 @@ from __future__ import annotations
 
 import json
 from datetime import datetime
+from http import HTTPStatus
 from pathlib import Path
 
 import click
 from click.core import ParameterSource
+from msgspec import DecodeError
+from msgspec.json import decode
 
-from pegboard.cli.api_options import api_access, api_options
+from pegboard.cli.api_options import Api, api_options
 from pegboard.cli.failure import Failure
-from pegboard.explain.sources import NoStory, Wanted, from_folder, from_venue
+from pegboard.explain.shape import Story
+from pegboard.explain.sources import NoStory, Wanted, from_folder
 from pegboard.explain.text import printable, story_text
 
 
@@ -48,7 +52,20 @@ def command(
         if data:
             story = from_folder(wanted, data, date.date().isoformat() if date else None)
         else:
-            story = from_venue(wanted, *api_access(http, token, token_file))
+            api = Api(http, token, token_file, ", or read a data folder with --data")
+            story = _from_venue(wanted, api)
     except NoStory as error:
         raise Failure(printable(str(error))) from None
     click.echo(json.dumps(story, indent=2) if as_json else story_text(story))
+
+
+def _from_venue(wanted: Wanted, api: Api) -> Story:
+    status, said = api.ask("GET", wanted.route())
+    if status == HTTPStatus.NOT_FOUND:
+        raise NoStory(f"the venue at {api.address} has no {wanted}")
+    if status != HTTPStatus.OK:
+        raise api.odd_answer(status, said)
+    try:
+        return decode(said, type=Story)
+    except DecodeError as error:
+        raise NoStory(f"what answers at {api.address} sent no story: {error}") from None

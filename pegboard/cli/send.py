@@ -14,6 +14,8 @@ import click
 
 from exchange.messages.eastern import ZONE
 from pegboard.cli.failure import Failure
+from pegboard.cli.fix_options import client_failure, fix_options
+from pegboard.explain.text import printable
 from pegboard_client import ClientError, FixClient, Order, Report, Terms
 
 _Function = TypeVar("_Function", bound=Callable[..., Any])
@@ -21,7 +23,7 @@ _AUCTION_SECONDS = 5.0
 _AUCTION_TERMS = ("limit", "auto_match", "not_worse_than", "capacity", "contra_capacity")
 
 
-class _Word(click.Choice):  # type: ignore[type-arg]  # generic only from click 8.2
+class _Word(click.Choice[str]):
     """One of a term's values, written with hyphens or underscores."""
 
     def __init__(self, *words: str) -> None:
@@ -95,24 +97,16 @@ The exit status is 1 if the venue rejects the request."""
 @click.option("--id", "client_id", metavar="ID", help="The ClOrdID. Left out: a new one.")
 @click.option("--follow", "-f", is_flag=True, help="Print reports until the order is done.")
 @click.option("--for", "seconds", type=click.FloatRange(0), help="Follow for this many seconds.")
-@click.option("--to", default="127.0.0.1:9878", metavar="HOST:PORT", show_default=True)
-@click.option("--session", default="SEND", metavar="COMPID", show_default=True)
-@click.option("--venue", default="PEGBOARD", metavar="COMPID", show_default=True)
 @click.option("--fix", type=click.Choice(["4.2", "4.4"]), default="4.4", show_default=True)
-@click.option("--password", envvar="PEGBOARD_FIX_PASSWORD", show_envvar=True)
-@click.option("--tls-ca", type=click.Path(exists=True), help="Use TLS, trusting this certificate.")
+@fix_options("SEND")
 def command(
-    to: str, session: str, venue: str, fix: Any, password: str | None, tls_ca: str | None,
-    follow: bool, seconds: float | None, **arguments: Any,
+    to: str, session: str, venue: str, fix: Any, password: str | None,
+    tls: ssl.SSLContext | None, follow: bool, seconds: float | None, **arguments: Any,
 ) -> None:  # fmt: skip
     """Enter an order over FIX and print its reports. PRICE is its limit."""
     request = _Request.read(arguments)
     if seconds is None and not follow:
         seconds = _AUCTION_SECONDS if request.action in ("auction", "respond") else 0
-    try:
-        tls = ssl.create_default_context(cafile=tls_ca) if tls_ca else None
-    except OSError as error:
-        raise Failure(f"{tls_ca} is not a PEM certificate: {error.strerror}") from None
     printer = _Printer()
     try:
         client = FixClient(
@@ -125,8 +119,7 @@ def command(
     except TimeoutError:
         raise Failure(f"the venue at {to} did not answer in time") from None
     except ClientError as error:
-        advice = ". Start one with `pegboard serve`, or give its address with --to"
-        raise Failure(f"{error}{advice * str(error).startswith('no venue')}") from None
+        raise client_failure(error, "--to") from None
     if printer.rejected:
         raise click.exceptions.Exit(1)
 
@@ -256,4 +249,4 @@ def _describe(report: Report) -> str:
     if report.text:
         words.append(f"[{report.text}]")
     line = f"{clock:<12}  {report.kind.replace('_', ' '):<9}  {' '.join(words)}"
-    return "".join(letter if letter.isprintable() else "?" for letter in line)
+    return printable(line)

@@ -10,6 +10,7 @@ import click
 from pegboard.backtesting.loading import Source
 from pegboard.backtesting.parameters import make_strategy
 from pegboard.cli.failure import Failure
+from pegboard.cli.fix_options import client_failure, fix_options
 from pegboard.cli.strategy_options import named_values, strategy_argument, told_failures
 from pegboard.explain.text import printable
 from pegboard_client import ClientError, FixClient
@@ -18,22 +19,17 @@ from pegboard_client._strategy.remote import Remote
 
 @click.command("trade")
 @strategy_argument
-@click.option("--to", default="127.0.0.1:9878", metavar="HOST:PORT", show_default=True)
-@click.option("--session", default="TRADER1", metavar="COMPID", show_default=True)
+@fix_options("TRADER1")
 @click.option("--itch", metavar="HOST:PORT", help="The feed, which `book` needs.")
 @click.option("--set", "settings", multiple=True, metavar="NAME=VALUE", help="Set a parameter.")
-@click.option("--venue", default="PEGBOARD", metavar="COMPID", show_default=True)
-@click.option("--password", envvar="PEGBOARD_FIX_PASSWORD", show_envvar=True)
-@click.option("--tls-ca", type=click.Path(exists=True), help="Use TLS, trusting this certificate.")
 def command(
     source: Source, to: str, session: str, itch: str | None, settings: tuple[str, ...], venue: str,
-    password: str | None, tls_ca: str | None,
+    password: str | None, tls: ssl.SSLContext | None,
 ) -> None:  # fmt: skip
     """Run a strategy against a running venue, until that venue's closing Logout."""
     with told_failures(source), source.imported() as kind:
         strategy = make_strategy(kind, named_values(settings))
         try:
-            tls = ssl.create_default_context(cafile=tls_ca) if tls_ca else None
             client = FixClient(to, session, venue=venue, password=password, tls=tls)
             remote = Remote(strategy, client, itch, _warn)
         except (OSError, ValueError) as error:
@@ -43,7 +39,7 @@ def command(
         except ClientError as error:
             if hasattr(error, "__notes__"):  # the strategy's own, with the venue's time
                 raise
-            raise Failure(printable(str(error))) from None
+            raise client_failure(error, "--to and --itch" if itch else "--to") from None
     held = ", ".join(f"{name} {n:,}" for name, n in sorted(remote.runner.trader.positions.items()))
     click.echo(printable(f"The venue has closed. Positions: {held or 'none'}"))
 

@@ -12,11 +12,9 @@ import click
 from rich.live import Live
 
 from pegboard.cli.failure import Failure
+from pegboard.cli.fix_options import client_failure
 from pegboard.cli.watch_screen import Screen
-from pegboard_client import (
-    ClientError,
-    Subscriber,
-)
+from pegboard_client import ClientError, Subscriber
 
 _ITCH = "127.0.0.1:9880"
 _MARKET = "127.0.0.1:9882"
@@ -62,8 +60,7 @@ def command(
         with suppress(KeyboardInterrupt, asyncio.CancelledError):
             asyncio.run(_watch(feed, screen, bool(itch), 0 if once else seconds))
     except ClientError as error:
-        advice = ". Start one with `pegboard serve`, or give its address with --itch"
-        raise Failure(f"{error}{advice * str(error).startswith('no venue')}") from None
+        raise client_failure(error, "--itch") from None
     except BrokenPipeError:
         raise  # click ends quietly
     except (ValueError, OSError) as error:

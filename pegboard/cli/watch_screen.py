@@ -16,12 +16,15 @@ from pegboard_client import Book, ItchMessage, Level, Nbbo, Subscriber, TapeTrad
 
 _MOST_BOOKS = 12
 _BAR_WIDTH = 10
+_PIPE_WIDTH = 500  # a pipe has no margin to wrap or cut at
 _LINES_AROUND_A_BOOK = 3
 
 
 class Screen:
     def __init__(self, symbols: tuple[str, ...], depth: int | None, whole: bool) -> None:
         self.console = Console(highlight=False)
+        if not self.console.is_terminal:
+            self.console.width = _PIPE_WIDTH
         self._symbols = symbols
         self._depth = depth
         self._whole = whole  # it has the NBBO and the tape's trades

@@ -1,24 +1,18 @@
-"""Where a story comes from: a data folder, or a running venue's HTTP API."""
+"""Which order is wanted, and its story from a data folder."""
 
 from __future__ import annotations
 
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
-from http import HTTPStatus
-from http.client import HTTPConnection, HTTPException
 from pathlib import Path
 from urllib.parse import quote
-
-from msgspec import DecodeError, json
 
 from exchange.messages.order_reports import Report
 from pegboard.explain.shape import Story
 from pegboard.explain.story import Reader, Tell, story_by_client_id, story_by_order_id
 from pegboard.journal.recorded_days import RecordedDay, recorded_days
 from pegboard.journal.records import FolderError
-
-TIMEOUT_SECONDS = 120
 
 
 class NoStory(Exception):
@@ -65,35 +59,3 @@ def from_folder(
     except FolderError as error:
         raise NoStory(str(error)) from None
     raise NoStory(f"{folder} has no {wanted}" + (f" on {date}" if date else ""))
-
-
-def from_venue(wanted: Wanted, address: str, token: str | None) -> Story:
-    # http.client uses no proxy and follows no redirect, so the token goes to this address only.
-    headers = {"Authorization": f"Bearer {token}"} if token else {}
-    try:
-        connection = HTTPConnection(
-            address.removeprefix("http://").rstrip("/"), timeout=TIMEOUT_SECONDS
-        )
-        try:
-            connection.request("GET", wanted.route(), headers=headers)
-            response = connection.getresponse()
-            body = response.read()
-        finally:
-            connection.close()
-    except (OSError, HTTPException, ValueError, OverflowError) as error:
-        cause = "bad address or token" if isinstance(error, ValueError) else str(error)[:200]
-        raise NoStory(
-            f"no venue answers at {address} ({cause}); start one, give its HTTP address "
-            "with --http, or read a data folder with --data"
-        ) from None
-    if response.status == HTTPStatus.NOT_FOUND:
-        raise NoStory(f"the venue at {address} has no {wanted}")
-    if response.status in (HTTPStatus.UNAUTHORIZED, HTTPStatus.FORBIDDEN):
-        raise NoStory(f"the venue at {address} refused: give its token with --token")
-    if response.status != HTTPStatus.OK:
-        said = body[:200].decode(errors="replace")
-        raise NoStory(f"the venue at {address} answered {response.status}: {said}")
-    try:
-        return json.decode(body, type=Story)
-    except DecodeError as error:
-        raise NoStory(f"what answers at {address} sent no story: {error}") from None

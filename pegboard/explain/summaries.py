@@ -37,6 +37,10 @@ def summary(report: Report, other: Filled | None) -> str:
     return type(report).__name__.lower()
 
 
+def is_from_cross(fill: Filled) -> bool:
+    return fill.reason is not None and fill.reason.code in ("CROSSED", "RECORDED_CROSS")
+
+
 def share_in_words(fill: Filled) -> str:
     """Another party's share of an auction."""
     return f"{_name(fill)} got {_size(fill)}"
@@ -53,4 +57,5 @@ def _size(fill: Filled) -> str:
 def _how(fill: Filled) -> str:
     if fill.liquidity is Liquidity.ROUTED:
         return f"routed to {fill.venue or 'the away market'}"
-    return f"{_HOW[fill.liquidity]}, trade {fill.match_id}"
+    how = "in the cross" if is_from_cross(fill) else _HOW[fill.liquidity]
+    return f"{how}, trade {fill.match_id}"

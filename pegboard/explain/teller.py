@@ -26,7 +26,7 @@ from pegboard.explain.crosses import outlasts_cross, takes_part, why_still_open
 from pegboard.explain.midpoints import discretion, peg_change
 from pegboard.explain.phrases import command_in_words, order_in_words
 from pegboard.explain.shape import Entry, Step, Story
-from pegboard.explain.summaries import share_in_words, summary
+from pegboard.explain.summaries import is_from_cross, share_in_words, summary
 
 
 class Teller:
@@ -142,8 +142,7 @@ class Teller:
         story["status"] = _status(report, story["status"])
         why, other = report.reason, None
         if isinstance(report, Filled):
-            in_cross = why is not None and why.code in ("CROSSED", "RECORDED_CROSS")
-            other = None if in_cross else self._others.get(report.match_id)
+            other = None if is_from_cross(report) else self._others.get(report.match_id)
             why = why or _met_at_midpoint(report, price_before)
         elif why and why.code == "AUCTION_ENDED":
             self._allocating = isinstance(report, reports.Noted)

@@ -44,5 +44,5 @@ def _fees(rules: Rules) -> str:
     fees = (rules.add_fee, rules.remove_fee, rules.route_fee, rules.cross_fee)
     if not any(fees):
         return "There were no fees or rebates."
-    sentence = "Fees, in dollars a share: {} to add, {} to remove, {} to route, {} in an auction."
+    sentence = "Fees, in dollars a share: {} to add, {} to remove, {} to route, {} to cross."
     return sentence.format(*map(format_money, fees))
