@@ -131,3 +131,12 @@ def test_damage_names_its_place(tmp_path, tail, words):
     (tmp_path / "day").write_bytes(itch_file([raw(b"D", "Q", 1)]) + tail)
     with pytest.raises(ValueError, match=f"day, byte 21: .*{words}"):
         list(read_itch(tmp_path / "day"))
+
+
+@pytest.mark.parametrize("place", [10, -5])  # its data, and its checksum
+def test_a_damaged_gzip_is_a_value_error_too(tmp_path, place):
+    packed = bytearray(gzip.compress(itch_file([raw(b"D", "Q", 1)])))
+    packed[place] = 255
+    (tmp_path / "day").write_bytes(packed)
+    with pytest.raises(ValueError, match="day, byte"):
+        list(read_itch(tmp_path / "day"))

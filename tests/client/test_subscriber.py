@@ -13,6 +13,7 @@ from feed_market import Market, ladders, open_market
 from feed_wire import LOOPBACK, PATIENCE, eventually, free_udp_address
 from marketdata.feed.settings import MoldSettings, PacketFaults
 from pegboard_client import Books, ClientError, Subscriber, read_itch
+from pegboard_client._feed.soup import Link
 
 IN_NAMESPACE = "PEGBOARD_TEST_IN_NAMESPACE"
 
@@ -107,6 +108,13 @@ async def test_it_resumes_a_restarted_venue_only_if_that_has_the_same_history(se
     repeated = [] if (seed, steps) == (1, 200) else market.store.messages
     assert received == repeated + again.store.messages
     assert ladders(feed.books) == again.ladders()
+
+
+async def test_a_login_accepted_with_no_number_is_not_soup():
+    reader = asyncio.StreamReader()
+    reader.feed_data(b"\0\x1fA" + b"x" * 30)
+    with pytest.raises(ClientError, match="does not speak SoupBinTCP"):
+        await Link(reader, "it").accepted()
 
 
 async def test_it_says_why_it_cannot_connect():

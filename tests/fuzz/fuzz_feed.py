@@ -1,12 +1,13 @@
 """Fuzzes what subscribers can send to the feed: SoupBinTCP packets and MoldUDP64 requests.
 
-pip install atheris; python tests/fuzz/fuzz_feed.py -max_total_time=60 -timeout=5
+python tests/fuzz/fuzz_feed.py -max_total_time=60
 """
 
 import sys
 from pathlib import Path
 
 import atheris
+from patching import fuzz
 
 with atheris.instrument_imports(include=["marketdata"]):
     from marketdata.feed.mold import MoldStream
@@ -62,5 +63,4 @@ def check(data):
 
 
 if __name__ == "__main__":
-    atheris.Setup(sys.argv, check)
-    atheris.Fuzz()
+    fuzz(check, 256)

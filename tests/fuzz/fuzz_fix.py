@@ -9,6 +9,7 @@ from pathlib import Path
 
 import atheris
 import structlog
+from patching import fuzz
 
 sys.path.insert(0, str(Path(__file__).parents[1] / "support"))
 
@@ -43,7 +44,4 @@ def one_input(data):
 
 if __name__ == "__main__":
     structlog.configure(wrapper_class=structlog.make_filtering_bound_logger(logging.ERROR))
-    # Left to itself, the fuzzer spends its first minutes on inputs too short for a conversation.
-    flags = ["-max_len=256", "-len_control=0", "-timeout=10"]
-    atheris.Setup([sys.argv[0], *flags, *sys.argv[1:]], one_input)
-    atheris.Fuzz()
+    fuzz(one_input, 256)

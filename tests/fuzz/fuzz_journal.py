@@ -5,12 +5,12 @@ nearly every mutation at the door, so most inputs are patched into a real record
 framed afresh.
 """
 
-import sys
 import tempfile
 from contextlib import suppress
 from pathlib import Path
 
 import atheris
+from patching import fuzz
 
 with atheris.instrument_imports(include=["pegboard.journal", "exchange"]):
     from pegboard.journal.recorded_days import day_in, recorded_days
@@ -44,6 +44,4 @@ def one_input(data):
 
 
 if __name__ == "__main__":
-    flags = ["-max_len=24", "-len_control=0", "-timeout=10"]
-    atheris.Setup([sys.argv[0], *flags, *sys.argv[1:]], one_input)
-    atheris.Fuzz()
+    fuzz(one_input, 24)

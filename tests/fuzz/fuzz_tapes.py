@@ -4,13 +4,19 @@ Whatever a file holds, it plays in time order or is refused with TapeError, and 
 every tick that comes of it. Each input is patched into a sound file of one format.
 """
 
+import gzip
+import io
 import sys
 import tempfile
+import zipfile
 from contextlib import closing, suppress
 from datetime import date
 from pathlib import Path
 
 import atheris
+import databento_dbn as dbn
+import zstandard
+from patching import fuzz, patched
 
 sys.path.insert(0, str(Path(__file__).parents[1] / "support"))
 with atheris.instrument_imports(include=["marketdata.tape", "exchange.requests.recorded"]):
@@ -34,24 +40,37 @@ TAPES = [
     b"DATE,TIME_M,EX,BID,BIDSIZ,ASK,ASKSIZ,QU_COND,SYM_ROOT,SYM_SUFFIX\n"
     b"20120710,9:30:00.5,N,10.01,3,0,0,F,XYZ,B\n20120710,9:30:00.7,N,10,3,11,1,R,XYZ,\n",
     b"36000001,100000,300,0,0,P,1,0\n36000001,0,0,100300,200,P,400,0\n",
+    b"36000001,100000,300,P,80000020,0\n36000002,100100,5,Q,1,1\n",
+    b"ts_recv,rtype,publisher_id,instrument_id,action,price,size,bid_px_00,ask_px_00,bid_sz_00,"
+    b"ask_sz_00\n2012-07-10T14:00:00.5Z,1,2,7,T,10000000000,1,9990000000,10010000000,1,2\n",
+    b"ticker,ask_price,ask_size,bid_price,bid_size,conditions,sip_timestamp\n"
+    b'O:XYZ120818C00010500,1.1,1,0.9,1,"1,6",1341928800000000000\n',
+    b"sym;time;price;size;status\nXYZ;2012.07.10D10:00:00.001;1.000,5;1;ok\n",
     b'{"results":[{"sip_timestamp":1341928800000000000,"price":10,"size":1,"conditions":[2]}]}',
     b'{"type":"trade","symbol":"XYZ","price":1e1,"size":5,"sale":false,"time":"10:00:01"}\n'
     b'{"type":"quote","symbol":"XYZ","bid":"9.99","bid_size":1}\n{"type":"halt","symbol":"XYZ"}\n',
 ]
+ZIP = io.BytesIO()
+with zipfile.ZipFile(ZIP, "w", zipfile.ZIP_DEFLATED) as archive:
+    archive.writestr(zipfile.ZipInfo("a/b.csv"), TAPES[0], zipfile.ZIP_DEFLATED)
+TAPES += [ZIP.getvalue(), gzip.compress(TAPES[0], mtime=0), zstandard.compress(TAPES[0])]
+TOP = dbn.MBP1Msg(
+    publisher_id=2, instrument_id=7, ts_event=0, ts_recv=made.TEN_UTC, depth=0, price=10**10,
+    size=1, side=dbn.Side.BID, action=dbn.Action.TRADE,
+    levels=dbn.BidAskPair(bid_px=10**10, ask_px=11 * 10**9, bid_sz=300, ask_sz=100),
+)  # fmt: skip
+ORDER = dbn.MBOMsg(
+    publisher_id=2, instrument_id=7, ts_event=0, ts_recv=made.TEN_UTC, order_id=1, price=10**10,
+    size=1, side=dbn.Side.BID, action=dbn.Action.ADD,
+)  # fmt: skip
+for schema, record in ((dbn.Schema.MBP_1, TOP), (dbn.Schema.MBO, ORDER)):
+    names = dbn.SType.RAW_SYMBOL, dbn.SType.INSTRUMENT_ID
+    TAPES.append(dbn.Metadata("TEST", made.TEN_UTC, *names, schema).encode() + bytes(record) * 3)
 # The file to patch, the sound one beside it, and whether they are a history.
 CASES = [(each, None, False) for each in TAPES]
 for history in (False, True):
     CASES += [(each, None, history) for each in (LOBSTER, ITCH, MBO)]
     CASES += [(LOBSTER, BOOK, history), (BOOK, LOBSTER, history)]
-
-
-def patched(original, data):
-    """Each patch is two bytes of place, one of lengths, and its new bytes."""
-    while len(data) > 2:
-        at, (cut, length) = int.from_bytes(data[:2]) % (len(original) + 1), divmod(data[2], 32)
-        original = original[:at] + data[3 : 3 + length] + original[at + cut :]
-        data = data[3 + length :]
-    return original
 
 
 def one_input(data):
@@ -74,6 +93,4 @@ def one_input(data):
 
 
 if __name__ == "__main__":
-    flags = ["-max_len=64", "-len_control=0", "-timeout=10"]
-    atheris.Setup([sys.argv[0], *flags, *sys.argv[1:]], one_input)
-    atheris.Fuzz()
+    fuzz(one_input)

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import gzip
 import os
+import zlib
 from collections.abc import Iterator
 from decimal import Decimal
 from functools import lru_cache
@@ -116,5 +117,5 @@ def read_itch(path: str | os.PathLike[str]) -> Iterator[ItchMessage]:
                 if raw:  # a length of zero marks the end of a session
                     yield ItchMessage(raw)
                 offset += 2 + length
-        except (ValueError, EOFError) as error:
+        except (ValueError, EOFError, gzip.BadGzipFile, zlib.error) as error:
             raise ValueError(f"{path}, byte {offset}: {error}") from None

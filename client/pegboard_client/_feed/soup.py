@@ -70,6 +70,8 @@ class Link:
         if kind == b"S":
             self._messages.append(payload)
         elif kind == b"A":
+            if not (payload.isascii() and payload[10:].strip().isdigit()):
+                raise ClientError(f"{self._name} does not speak SoupBinTCP")
             self.session, self.first = payload[:10].decode().strip(), int(payload[10:])
         elif kind == b"Z":
             self.ended = True

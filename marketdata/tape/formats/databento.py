@@ -156,7 +156,11 @@ class DbnReader(Reader):
                     records = decoder.decode()
                     count += len(records)
                     yield from records
-            except (databento_dbn.DBNError, *DAMAGE) as error:
+            except BaseException as error:
+                # A record of the wrong length makes the library panic, in a class of no module.
+                panic = type(error).__name__ == "PanicException"
+                if not (panic or isinstance(error, (databento_dbn.DBNError, *DAMAGE))):
+                    raise
                 cause = f"the DBN is damaged or cut off after record {max(count, 0)} ({error})"
                 raise self.source.fault(0, cause) from None
         if decoder.buffer() or count < 0:

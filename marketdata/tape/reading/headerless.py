@@ -36,7 +36,7 @@ class Grid:
             if self.sample:
                 break
         self.numerals = Numerals("" if self.delimiter == ";" else ".")
-        for cells in self.sample:
+        for cells in filter(None, self.sample):
             self.numerals.learn(cells[0])
         del self.sample[_ROWS_JUDGED:]
 

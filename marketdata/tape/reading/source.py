@@ -110,7 +110,10 @@ class Source:
                 stream: Any
                 if self.member:
                     archive = _archive(self.path)
-                    stream = stack.enter_context(archive.open(self.member))
+                    try:
+                        stream = stack.enter_context(archive.open(self.member))
+                    except ValueError as error:  # its name or its place
+                        raise zipfile.BadZipFile(error) from None
                     self.size = max(1, archive.getinfo(self.member).file_size)
                 else:
                     stream = stack.enter_context(self.path.open("rb"))
@@ -191,7 +194,10 @@ class Source:
 @lru_cache(maxsize=8)
 def _archive(path: Path) -> zipfile.ZipFile:
     """Its directory is read once, not for each member. Only a few stay open."""
-    return zipfile.ZipFile(path)
+    try:
+        return zipfile.ZipFile(path)
+    except (NotImplementedError, UnicodeError) as error:
+        raise zipfile.BadZipFile(error) from None
 
 
 def _pieces(stream: Any) -> Iterator[bytes]:
@@ -250,7 +256,7 @@ def _members(path: Path, label: str) -> Iterator[Source]:
         raise TapeError(f"{label}: this is a spreadsheet workbook; save it as CSV")
     if any(entry.flag_bits & 1 for entry in entries):
         raise TapeError(f"{label}: the archive has a password; unpack it first")
-    names = sorted(entry.filename for entry in entries if not entry.is_dir())
+    names = sorted(entry.filename for entry in entries if entry.filename[-1:] not in "/")
     names = [name for name, _ in groupby(names) if is_data(name)]
     if not names:
         raise TapeError(f"{label}: the archive holds no data file")

@@ -65,6 +65,7 @@ def test_dbn_faults(tmp_path):
     assert "status schema is not read" in fault(dbn_file(tmp_path, [], schema=dbn.Schema.STATUS))
     assert "record 2: its time" in fault(dbn_file(tmp_path, [top(2 * 10**9), top(0)]))
     assert "record 1: the price" in fault(dbn_file(tmp_path, [top(0, ask=10_030_000_001)]))
+    assert "damaged" in fault(dbn_file(tmp_path, [b"\7" + bytes(top(0))[1:28]]))
 
 
 def test_opras_nbbo_does_not_count_beside_its_exchanges_quotes(tmp_path):

@@ -47,6 +47,11 @@ def test_a_pair_reads_the_same_however_it_is_named(tmp_path, given):
     assert read(*[halves[index] for index in given]) == LOBSTER
 
 
+def test_a_row_that_holds_only_its_index_is_blank(tmp_path):
+    rows = [f"{number},{row}" for number, row in enumerate(MESSAGES.splitlines())]
+    assert read(*pair(tmp_path, "\n".join([*rows, "6"]))) == LOBSTER
+
+
 def test_a_pair_in_an_archive_with_its_readme(tmp_path):
     with zipfile.ZipFile(tmp_path / "day.zip", "w", zipfile.ZIP_DEFLATED) as archive:
         archive.writestr(NAME.format("message"), MESSAGES)

@@ -65,6 +65,13 @@ def test_which_files_hold_ticks(tmp_path, pack):
     assert [quote.bid_size for _, quote in read(pack(tmp_path, files))] == [1, 2]
 
 
+@pytest.mark.parametrize(("mark", "place"), [(b"PK\1\2", 6), (b"PK\1\2", 46), (b"PK\3\4", 30)])
+def test_an_archive_with_a_damaged_version_or_name(tmp_path, mark, place):
+    data = bytearray(zipped(tmp_path, {"é.csv": HEADER}).read_bytes())
+    data[data.index(mark) + place] = 255
+    assert "damaged" in fault(write(tmp_path, bytes(data)))
+
+
 def test_a_linked_folder_is_read_once(tmp_path):
     elsewhere, folder = unzipped(tmp_path, one_row_each(2)), unzipped(tmp_path, one_row_each(1))
     (folder / "july").symlink_to(elsewhere)
