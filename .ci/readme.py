@@ -55,7 +55,7 @@ def main() -> None:
             first, *others = commands("Run")
             with tempfile.TemporaryDirectory() as folder:
                 Path(folder, ".venv").symlink_to(environment)
-                Path(folder, "scenarios").symlink_to(CHECKOUT / "scenarios")
+                Path(folder, "examples").symlink_to(CHECKOUT / "examples")
                 demo(first.rpartition("&& ")[2], others, Path(folder), "pure Python")
         case _:
             sys.exit(__doc__)

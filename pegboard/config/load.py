@@ -80,7 +80,7 @@ def make_config(
     else:
         return config
     lines = [_describe(fault, flags or {}, path, text) for fault in faults[:_MOST_FAULTS_SHOWN]]
-    raise ConfigError("\n".join(lines))
+    raise ConfigError("\n".join(dict.fromkeys(lines)))
 
 
 def _describe(fault: Fault, flags: Data, path: Path | None, text: str) -> str:
