@@ -12,7 +12,7 @@ from exchange.messages.units import WHOLE, format_clock, format_percent
 from pegboard.scenario import ladder, values
 from pegboard.scenario.expect_outcomes import reason_test, statement
 from pegboard.scenario.line import Line, Reader
-from pegboard.scenario.market import two_sides
+from pegboard.scenario.market import two_prices, two_sides
 from pegboard.scenario.outcomes import Mismatch
 from pegboard.scenario.stage import Stage, Step
 from pegboard.scenario.values import keywords, spell_price
@@ -57,7 +57,7 @@ MARKET: dict[str, Reader] = {
     "slow": keywords("none", "bid", "ask", "both"),
     "round_lot": _count,
     "limit_state": keywords("none", "up", "down"),
-    "reopens": _clock,
+    "reopens": lambda text: "none" if text.lower() == "none" else _clock(text),
 }
 IMBALANCE: dict[str, Reader] = {
     "paired": _count,
@@ -139,10 +139,8 @@ def nbbo(line: Line) -> Step:
 
 
 def reference(line: Line) -> Step:
-    (bid, bid_size), (ask, ask_size) = two_sides(line)
+    bid, ask = two_prices(line, "reference")
     symbol = line.option("symbol", values.name)
-    if bid_size is not None or ask_size is not None:
-        raise ValueError("the reference has prices only")
 
     def step(stage: Stage) -> None:
         state = stage.view.book(stage.symbol(symbol))
@@ -192,11 +190,7 @@ def market(line: Line) -> Step:
 
 def _between(subject: str, line: Line) -> Step:
     """The bands or the collar."""
-    wanted = (
-        (0, 0)
-        if line.peek(1) != "x" and line.skip("none")
-        else tuple(p for p, _ in two_sides(line))
-    )
+    wanted = (0, 0) if line.peek(1) != "x" and line.skip("none") else two_prices(line, subject)
     symbol = line.option("symbol", values.name)
 
     def step(stage: Stage) -> None:

@@ -36,6 +36,13 @@ def two_sides(line: Line) -> tuple[QuoteSide, QuoteSide]:
     return bid, _side(line, "the offer")
 
 
+def two_prices(line: Line, what: str) -> tuple[int, int]:
+    (bid, bid_size), (ask, ask_size) = two_sides(line)
+    if bid_size is not None or ask_size is not None:
+        raise ValueError(f"give prices only for the {what}, as in 9.50 x 10.50")
+    return bid, ask
+
+
 def _side(line: Line, what: str) -> QuoteSide:
     size = line.word(f"{what}'s size", values.count) if line.peek(1) == "@" else None
     line.skip("@")
@@ -93,9 +100,7 @@ def wait(line: Line) -> Step:
 
 
 def bands(line: Line) -> Step:
-    (lower, lower_size), (upper, upper_size) = two_sides(line)
-    if lower_size is not None or upper_size is not None:
-        raise ValueError("bands have prices only: 9.50 x 10.50")
+    lower, upper = two_prices(line, "bands")
     return _for_symbol(line, lambda symbol: SetBands(symbol, lower, upper))
 
 

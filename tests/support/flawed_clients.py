@@ -212,6 +212,7 @@ class Trader(Engine):
 
     def count(self, report, what):
         flaw, symbol = self.flaw, ".".join(report[tag] for tag in (55, 65) if tag in report)
+        symbol = self.terms.get(48, symbol)
         if what == "F" and not (self.asked and flaw == "drops-fills-in-flight"):
             sign = 1 if report[54] == "1" else -1
             self.positions[symbol] += sign * int(report[14 if flaw == "adds-totals" else 32])

@@ -36,7 +36,8 @@ def sent(state: OrderState) -> NewOrder:
 
 
 def symbol_in(order: Fields) -> str:
-    return f"{order[55]}.{order[65]}" if 65 in order else order[55]
+    name = order.get(48, order[55]) if (order[55], order.get(22)) == ("[N/A]", "8") else order[55]
+    return f"{name}.{order[65]}" if 65 in order else name
 
 
 class Counterparty:

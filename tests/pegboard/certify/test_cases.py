@@ -259,6 +259,7 @@ async def test_a_position_that_cannot_be_asked_for_is_never_passed():
         {55: "CENT", 44: "0.4321", 9479: "I"},
         {55: "ACME", 40: "P", 18: "M", 44: "60.00"},
         {55: "BRK", 65: "B"},
+        {55: "[N/A]", 22: 8, 48: "IBM"},
         {55: "ACMEC50", 44: "1.05"},
     ],
 )

@@ -57,6 +57,7 @@ from pegboard.scenario.runner import check, run
         ("expect market", "checks nothing"),
         ("expect book", "expect book empty"),
         ("expect reference 100 @ 9 x 10", "prices only"),
+        ("expect bands 100 @ 9 x 10", "prices only"),
         ("first 1 | 9.00 |", "belong under `expect book`"),
         ("case", "needs a title"),
         ("# " + "x" * 2000, "longer than"),
