@@ -123,6 +123,8 @@ def _by_content(source: Source, options: TapeOptions, as_tape: bool) -> _Found:
             return PolygonReader(source, options)
         if re.search(r'"hd"\s*:', start):
             raise source.fault(0, "this is Databento's JSON; download it as DBN or CSV")
+        if start.startswith("["):
+            raise source.fault(0, "this is one JSON list; write its objects one to a line")
         return JsonLinesReader(source, options)
     head = source.head()
     header = find_header(head)
@@ -131,7 +133,8 @@ def _by_content(source: Source, options: TapeOptions, as_tape: bool) -> _Found:
     positional = header is None or not header.has("symbol")
     if positional and lean.is_lean(grid):
         return lean.LeanReader(grid, options)
-    if positional and (lobster.is_messages(grid) or lobster.is_book(grid)):
+    timed = header is not None and not header.fault()  # as no book file is
+    if positional and (lobster.is_messages(grid) or (not timed and lobster.is_book(grid))):
         return grid
     if header is None:
         raise source.fault(

@@ -215,3 +215,12 @@ def test_one_table_may_mix_quotes_and_trades(tmp_path):
         Quote("X", "", 10000, 1, 20000, 1),
         Sale("X", 15000, 7),
     ]
+
+
+def test_a_table_of_numbers_alone_is_no_lobster_book(tmp_path):
+    path = write(tmp_path, "timestamp,price,size,id\n1341928800000,10,300,1\n")
+    assert read(path, symbol="XYZ") == [(at("10:00:00"), Sale("XYZ", 100000, 300))]
+
+
+def test_a_json_list_is_named(tmp_path):
+    assert "one JSON list" in fault(write(tmp_path, '[\n{"type":"halt","symbol":"XYZ"}\n]'))
