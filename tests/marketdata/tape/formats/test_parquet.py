@@ -40,6 +40,8 @@ def test_columns_of_any_type_read_as_their_text_would(tmp_path, columns):
 def test_faults(tmp_path, monkeypatch):
     path = table(tmp_path, time=["2012-07-10 10:00"], bid=[10.00001])
     assert "row 1: bid: '10.00001' has more than four decimals" in fault(path)
+    busted = table(tmp_path, time=["2012-07-10 10:00"], update_type=["cancel"])
+    assert "row 1: update_type: 'cancel'" in fault(busted)
     assert "cannot be read" in fault(write(tmp_path, path.read_bytes()[:-9]))
     monkeypatch.setitem(sys.modules, "pyarrow", None)
     assert "pegboard[parquet]" in fault(path)
