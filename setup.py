@@ -20,6 +20,8 @@ from setuptools.command.build_ext import build_ext
 HOT = [
     "exchange/**/*.py",
     "client/pegboard_client/_fix/requests.py",
+    "client/pegboard_client/_strategy/quotes.py",
+    "client/pegboard_client/_strategy/runner.py",
     "client/pegboard_client/_strategy/trader.py",
     "gateway/codec/*.py",
     "gateway/gateway.py",
@@ -53,13 +55,16 @@ HOT = [
     "marketdata/tape/reading/spool.py",
     "pegboard/bench/flow.py",
     "pegboard/time/clock.py",
+    "pegboard/journal/bulk.py",
     "pegboard/journal/commits.py",
-    "pegboard/journal/moves.py",
     "pegboard/journal/packing.py",
+    "pegboard/journal/putting.py",
     "pegboard/journal/records.py",
     "pegboard/journal/replay.py",
+    "pegboard/journal/rows.py",
     "pegboard/journal/sent_parts.py",
     "pegboard/journal/stream.py",
+    "pegboard/journal/taking.py",
     "pegboard/journal/writer.py",
     "pegboard/backtesting/seat.py",
     "pegboard/lanes/*.py",
@@ -146,7 +151,7 @@ def batches(sources: list[str]) -> list[str]:
         module = source.stem.removeprefix("__native_").replace("___", ".")
         package = module.rpartition(".")[0] or "runtime"
         name = package + (".cold.c" if module.startswith(COLD) else ".c")
-        includes[name] += f'#include "../{source.name}"\n'
+        includes[name] += f'#include "../{source.relative_to(BATCHES.parent).as_posix()}"\n'
     BATCHES.mkdir(exist_ok=True)
     for name, text in includes.items():
         # An untouched file lets a second install skip the compiler.

@@ -1,6 +1,6 @@
 """The program: config, sequencer, journal, command line and console. Only `backtest` is public."""
 
-__version__ = "0.1.0"
+__version__ = "0.2.0"
 __all__ = ["backtest"]
 
 TYPE_CHECKING = False  # importing `typing` would slow every command's start

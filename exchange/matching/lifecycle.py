@@ -8,7 +8,6 @@ from exchange.messages.order_reports import Cancelled, Expired, Filled, Liquidit
 from exchange.messages.reasons import Reason
 from exchange.messages.settings import Rules, TapeFills
 from exchange.messages.terms import PLAIN, Kind, Side
-from exchange.state.client_ids import Fate, ending
 from exchange.state.keys import ABSENT, price_of
 from exchange.state.market import Market
 from exchange.state.order import Order
@@ -29,14 +28,12 @@ def open_order(market: Market, order: Order) -> None:
         market.alarms.at(request.terms.expires_at).expiring[order.id] = order
 
 
-def close_order(market: Market, order: Order, fate: Fate) -> None:
-    """The reverse of `open_order`."""
-    client_id = order.request.client_id
-    del order.account.live[client_id]
+def close_order(market: Market, order: Order) -> None:
+    """The reverse of `open_order`, except that its id stays used."""
+    del order.account.live[order.request.client_id]
     order.book.live_orders -= 1
     if market.told:
         market.told.pop(order.id, None)
-    order.account.ids.settle(client_id, order.slot, fate)
     order.account.firm.exposure -= order.leaves * order.risk_price
     if order.request.terms is not PLAIN:
         market.alarms.forget(order)
@@ -51,7 +48,7 @@ def rest(market: Market, order: Order, kept: bool = False) -> None:
         market.told[order.id] = 0
         level = side.ladder.level(order.key)
         level.stirs = market.stirred
-    elif market.told:  # the rules have changed since it last came to rest
+    elif market.told and not order.recorded:  # the rules have changed since it last came to rest
         market.told.pop(order.id, None)
     if queues:
         size = side.away.size_at(order.key)
@@ -231,8 +228,11 @@ def retire(market: Market, order: Order, status: Status) -> None:
     lift(order)
     unfollow(order)
     withdraw(market, order)
-    quantity = order.request.quantity
-    close_order(market, order, ending(order.id, status, quantity, order.filled, order.notional))
+    close_order(market, order)
+    order.account.ids.end(
+        order.request.client_id, order.slot, order.id, status, order.request.quantity,
+        order.filled, order.notional,
+    )  # fmt: skip
     order.leaves = 0
     auction = order.book.auction
     if auction is not None:

@@ -91,7 +91,9 @@ class Plan:
         levels, group = self.contra.ladder.levels, self.contra.midpoints
         while self.left and not self.barred:
             level = levels[self.index] if self.index >= 0 else None
-            at = max(ABSENT if level is None else level.key, self.midpoint, self.held_key)
+            at = max(self.midpoint, self.held_key)
+            if level is not None and level.key > at:
+                at = level.key
             if at == ABSENT or -at > bound:
                 return
             only_level = at != self.midpoint and at != self.held_key

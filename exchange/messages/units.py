@@ -5,6 +5,8 @@ from __future__ import annotations
 from math import gcd
 from typing import Final
 
+from exchange.messages.native import i64
+
 DOLLAR: Final = 10_000
 CENT: Final = 100
 MAX_PRICE: Final = 2_000_000_000
@@ -26,6 +28,26 @@ MINUTE: Final = 60_000_000_000
 HOUR: Final = 3_600_000_000_000
 DAY: Final = 86_400_000_000_000
 NEVER: Final = 4_600_000_000_000_000_000
+
+_CENTS: Final = [f".{cents:02}" for cents in range(100)]
+
+
+def is_usable(price: int, quantity: int) -> bool:
+    return 0 < price <= MAX_PRICE and 0 < quantity <= MAX_QUANTITY
+
+
+def whole_number(text: str) -> int:
+    """The value of up to 18 digits, or -1."""
+    size: i64 = len(text)
+    if size == 0 or size > 18:
+        return -1
+    number: i64 = 0
+    for index in range(size):
+        digit: i64 = ord(text[index])
+        if digit < 48 or digit > 57:
+            return -1
+        number = number * 10 + digit - 48
+    return number
 
 
 def parse_price(text: str) -> int:
@@ -70,6 +92,8 @@ def format_price(price: int) -> str:
     """Two decimals, or as many more as the price needs: 10.00, 10.015, 0.1234."""
     if price < 0:
         return "-" + format_price(-price)
+    if price % CENT == 0:
+        return str(price // DOLLAR) + _CENTS[price % DOLLAR // CENT]
     fraction = str(price % DOLLAR + DOLLAR)
     return str(price // DOLLAR) + "." + fraction[1:3] + fraction[3:].rstrip("0")
 

@@ -43,7 +43,7 @@ def plain_target(order: Order) -> Target:
 
     offset = order.request.terms.offset
     pegged = basis + offset * side.sign
-    key = book.ticks.passive(min(pegged, order.limit, side.lock))
+    key = book.ticks.passive(min(min(pegged, order.limit), side.lock))
     if offset * side.sign > 0 and order.request.kind is Kind.MDO and side.midpoint != ABSENT:
         key = min(key, book.ticks.passive(side.midpoint))
     name, reference, price = side_name(followed), price_of(basis), key * side.sign

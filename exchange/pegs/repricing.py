@@ -103,9 +103,9 @@ class Round:
                 self.old_bid = max(self.old_bid, order.shown_key)
             elif order.ref:
                 self.old_ask = max(self.old_ask, order.shown_key)
-        for side, old_key in zip(groups, old_keys, strict=True):
+        for index, side in enumerate(groups):
             self._clear_the_way(side, side.midpoint)
-            move_group(self.market, book, side, old_key)
+            move_group(self.market, book, side, old_keys[index])
         for index in self.advancing:
             order, target = self.movers[index], self.targets[index]
             self._clear_the_way(order.side, target.key)
@@ -209,7 +209,7 @@ def _alike(order: Order, other: Order) -> bool:
 
 def _due(book: Book) -> list[Order]:
     """The orders that may move, by time. One can be there twice."""
-    due = list(book.restless.orders.values())
+    due = list(book.restless.orders.values()) if book.restless.orders else []
     for side in (book.bids, book.asks):
         if book.wake_all:
             for watchlist in (side.primary_pegs, side.market_pegs, side.maker_pegs, side.slid):

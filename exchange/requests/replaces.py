@@ -145,7 +145,8 @@ def _improve(market: Market, contra: Order, request: NewOrder) -> Reason | None:
 def _rename(market: Market, order: Order, request: NewOrder, new_risk_price: int) -> str:
     """Give the order its new terms and id. Returns the old id."""
     original_id = order.request.client_id
-    close_order(market, order, request.client_id)
+    close_order(market, order)
+    order.account.ids.settle(order.request.client_id, order.slot, request.client_id)
     order.adopt(request)
     order.leaves = request.quantity - order.filled
     order.risk_price = new_risk_price

@@ -8,7 +8,7 @@ from itertools import islice
 from struct import Struct
 from typing import Final, final
 
-from exchange.messages.native import i64
+from exchange.messages.native import append, i64, vec
 from exchange.messages.order_reports import Status
 from exchange.messages.view import OrderState
 from exchange.state.rising_ids import NOWHERE, RisingIds
@@ -23,7 +23,6 @@ REFUSED: Final = 0  # the ending of an id whose request was rejected
 _STATUSES: Final = [Status.REJECTED, Status.FILLED, Status.CANCELLED, Status.EXPIRED]
 _QUANTITY: Final = 0x3FFF_FFFF  # thirty bits hold any
 _WITH_FILLS: Final = Struct("<QIQ")
-_pack_with_fills: Final = _WITH_FILLS.pack
 _dumps: Final = marshal.dumps
 _LARGEST_SHORT: Final = 0x3FFF_FFFF_FFFF_FFF0
 _LONGEST_FATE: Final = 1024  # bytes, for an id of 128 characters
@@ -31,9 +30,13 @@ _BATCH: Final = 512
 
 
 def ending(order_id: int, status: Status, quantity: int, filled: int, notional: int) -> Ending:
+    packed = _packed(order_id, status, quantity)
+    return _WITH_FILLS.pack(packed, filled, notional) if filled else packed
+
+
+def _packed(order_id: int, status: Status, quantity: int) -> int:
     code = 2 if status is Status.CANCELLED else 1 if status is Status.FILLED else -1
-    packed = (order_id << 32) + 4 * quantity + (code if code > 0 else _STATUSES.index(status))
-    return _pack_with_fills(packed, filled, notional) if filled else packed
+    return (order_id << 32) + 4 * quantity + (code if code > 0 else _STATUSES.index(status))
 
 
 @final
@@ -42,11 +45,12 @@ class ClientIds:
     tells a new one at a glance. A day's hash table would cost a cache miss for each.
 
     Such an id's fate is one number: zero while it is live; an ending; or, negated, the slot of
-    the id that took over (odd) or where any other fate is written (even).
+    the id that took over (odd), where its fills are (2 modulo 4), or where any other fate is.
     """
 
     def __init__(self) -> None:
         self._rising = RisingIds()
+        self._fills = vec[i64]()  # three numbers for each ending
         self._long_fates = bytearray()
         self._above: str | None = None  # the last that `has` found above all others
         self._unsorted: dict[str, Fate] = {}
@@ -74,14 +78,27 @@ class ClientIds:
         else:
             self._rising.set_number(slot, -2 * order_slot - 1)
 
+    def end(
+        self, client_id: str, slot: i64, order_id: int, status: Status, quantity: int, filled: int,
+        notional: int,
+    ) -> None:  # fmt: skip
+        """As `settle` with its `ending`, which it need not make."""
+        packed = _packed(order_id, status, quantity)
+        if slot == NOWHERE or not 0 < packed <= _LARGEST_SHORT:
+            self.settle(client_id, slot, ending(order_id, status, quantity, filled, notional))
+        elif filled:
+            self._rising.set_number(slot, -(4 * len(self._fills) + 2))
+            self._fills = append(append(append(self._fills, packed), filled), notional)
+        else:
+            self._rising.set_number(slot, packed)
+
     def settle(self, client_id: str, slot: i64, fate: Fate) -> None:
-        boxed: object = fate
         if slot == NOWHERE:
             self._unsorted[client_id] = fate
         elif isinstance(fate, int) and 0 < fate <= _LARGEST_SHORT:
-            self._rising.set_number(slot, boxed)
+            self._rising.set_number(slot, fate)
         else:
-            self._rising.set_number(slot, -(2 * len(self._long_fates) + 2))
+            self._rising.set_number(slot, -(4 * len(self._long_fates) + 4))
             self._long_fates += _dumps(fate, 2)
 
     def amend(self, client_id: str, fate: Fate) -> None:
@@ -119,7 +136,10 @@ class ClientIds:
             return number or None
         if number & 1:
             return self._rising.id_at(-number >> 1)
-        start = (-number >> 1) - 1
+        if number & 2:
+            fills, at = self._fills, -number >> 2
+            return _WITH_FILLS.pack(fills[at], fills[at + 1], fills[at + 2])
+        start = (-number >> 2) - 1
         fate: Fate = marshal.loads(self._long_fates[start : start + _LONGEST_FATE])
         return fate
 

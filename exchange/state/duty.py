@@ -21,14 +21,17 @@ class Lots:
         total = self.counts.get(key, 0) + change
         if total:
             self.counts[key] = total
-            self.top = max(self.top, key)
+            if key >= self.top:
+                self.top, self.stale = key, False
         else:
             del self.counts[key]
             self.stale = self.stale or key == self.top
 
     def best(self) -> int:
         if self.stale:
-            self.top, self.stale = max(self.counts, default=ABSENT), False
+            self.top, self.stale = ABSENT, False
+            for key in self.counts:
+                self.top = max(self.top, key)
         return self.top
 
 

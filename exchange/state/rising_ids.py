@@ -2,12 +2,12 @@
 
 from __future__ import annotations
 
-from typing import Any, Final, final
+from typing import Final, final
 
-from exchange.messages.native import i64
+from exchange.messages.native import i64, vec
 
 NOWHERE: Final = -1
-_PAGE_BITS: Final = 8  # the interpreter keeps integers this small ready-made
+_PAGE_BITS: Final = 8
 _PAGE_IDS: Final = 1 << _PAGE_BITS
 
 
@@ -21,7 +21,7 @@ class Page:
         self.count: i64 = 0
         self.ids: list[str] = []
         self.text = ""
-        self.numbers: Any = memoryview(bytearray(8 * _PAGE_IDS)).cast("q")
+        self.numbers = vec[i64]([0] * _PAGE_IDS)
 
     def id_at(self, index: int) -> str:
         if self.ids:
@@ -55,12 +55,11 @@ class RisingIds:
         pages: i64 = len(self._pages)
         return (pages - 1 << _PAGE_BITS) + page.count - 1
 
-    def set_number(self, slot: i64, number: object) -> None:
+    def set_number(self, slot: i64, number: i64) -> None:
         self._pages[slot >> _PAGE_BITS].numbers[slot & _PAGE_IDS - 1] = number
 
     def number(self, slot: i64) -> int:
-        number: int = self._pages[slot >> _PAGE_BITS].numbers[slot & _PAGE_IDS - 1]
-        return number
+        return int(self._pages[slot >> _PAGE_BITS].numbers[slot & _PAGE_IDS - 1])
 
     def id_at(self, slot: i64) -> str:
         return self._pages[slot >> _PAGE_BITS].id_at(slot & _PAGE_IDS - 1)

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from bisect import bisect_left, insort
 from typing import final
 
 from exchange.state.keys import ABSENT, UNLIMITED
@@ -23,9 +22,9 @@ class Watch:
 @final
 class Watchlist:
     def __init__(self) -> None:
-        self.watches: dict[tuple[int, int], Watch] = {}
-        self.by_low: list[tuple[int, int]] = []
-        self.by_high: list[tuple[int, int]] = []  # (-high, low): the first to be passed is last
+        # In both, the first to be passed is last.
+        self.by_low: list[Watch] = []
+        self.by_high: list[Watch] = []
         self.low = ABSENT  # from here to `high` no watch is due
         self.high = UNLIMITED
         self.latest: Watch | None = None
@@ -34,32 +33,33 @@ class Watchlist:
         watch = self.latest
         if watch is not None and watch.low == low and watch.high == high:
             return watch
-        watch = self.watches.get((low, high))
-        if watch is None:
-            watch = self.watches[(low, high)] = Watch(self, low, high)
-            insort(self.by_low, (low, high))
-            insort(self.by_high, (-high, low))
+        at = _place(self.by_low, low, high, False)
+        if at < len(self.by_low) and self.by_low[at].low == low and self.by_low[at].high == high:
+            watch = self.by_low[at]
+        else:
+            watch = Watch(self, low, high)
+            self.by_low.insert(at, watch)
+            self.by_high.insert(_place(self.by_high, -high, low, True), watch)
             self._bound()
         self.latest = watch
         return watch
 
     def drop(self, watch: Watch) -> None:
-        del self.watches[(watch.low, watch.high)]
-        self.by_low.pop(bisect_left(self.by_low, (watch.low, watch.high)))
-        self.by_high.pop(bisect_left(self.by_high, (-watch.high, watch.low)))
+        self.by_low.pop(_place(self.by_low, watch.low, watch.high, False))
+        self.by_high.pop(_place(self.by_high, -watch.high, watch.low, True))
         self.latest = None
         self._bound()
 
     def take_due(self, key: int, due: list[Order]) -> None:
         """Move the orders whose band does not hold `key` to `due`."""
         while key < self.low:
-            self._take(self.watches[self.by_low[-1]], due)
+            self._take(self.by_low[-1], due)
         while key > self.high:
-            self._take(self.watches[(self.by_high[-1][1], self.high)], due)
+            self._take(self.by_high[-1], due)
 
     def take_all(self, due: list[Order]) -> None:
         while self.by_low:
-            self._take(self.watches[self.by_low[-1]], due)
+            self._take(self.by_low[-1], due)
 
     def _take(self, watch: Watch, due: list[Order]) -> None:
         for order in watch.orders.values():
@@ -69,8 +69,22 @@ class Watchlist:
         self.drop(watch)
 
     def _bound(self) -> None:
-        self.low = self.by_low[-1][0] if self.by_low else ABSENT
-        self.high = -self.by_high[-1][0] if self.by_high else UNLIMITED
+        self.low = self.by_low[-1].low if self.by_low else ABSENT
+        self.high = self.by_high[-1].high if self.by_high else UNLIMITED
+
+
+def _place(watches: list[Watch], first: int, second: int, by_high: bool) -> int:
+    """In watches that are sorted by `(low, high)`, or else by `(-high, low)`."""
+    start, end = 0, len(watches)
+    while start < end:
+        middle = (start + end) >> 1
+        watch = watches[middle]
+        one, two = (-watch.high, watch.low) if by_high else (watch.low, watch.high)
+        if one < first or (one == first and two < second):
+            start = middle + 1
+        else:
+            end = middle
+    return start
 
 
 def follow(order: Order, watch: Watch) -> None:

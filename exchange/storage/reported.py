@@ -52,7 +52,7 @@ from exchange.messages.units import DAY
 from exchange.requests.orders import LONGEST_ID
 from exchange.state.client_ids import REFUSED, ending
 from exchange.state.keys import ABSENT, price_of
-from exchange.storage.snapshot import ORDER_FIELDS, State
+from exchange.storage.snapshot import ORDER_FIELDS, State, request_in
 from exchange.storage.stored_form import from_row, to_row
 
 _COUNTERS = ("last_order_id", "last_exec_id", "last_match_id", "last_ref")
@@ -279,7 +279,7 @@ def orders_in(state: State) -> list[State]:
     return [
         dict(
             zip(ORDER_FIELDS, [*row[1:], False, False, False], strict=False),
-            request=from_row(row[0]),
+            request=request_in(row),
         )
         for row in state["orders"]
     ]

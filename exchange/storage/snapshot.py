@@ -230,14 +230,22 @@ def _dump_order(order: Order) -> list[object]:
     ]  # fmt: skip
 
 
+def request_in(row: list[Any]) -> NewOrder:
+    """Whoever unpacks an order's row may have read its request already."""
+    request: NewOrder = row[0] if isinstance(row[0], NewOrder) else from_row(row[0])
+    return request
+
+
 def _load_order(market: Market, row: list[Any]) -> Order:
-    request = from_row(row[0])
-    if row[1] < 0:
-        return _load_recorded(market.books[request.symbol], request, row)
-    account, book = market.accounts[request.session], market.books[request.symbol]
+    request = request_in(row)
+    order_id: int = row[1]
+    book = market.find_book(request.symbol) or market.books[request.symbol]
+    if order_id < 0:
+        return _load_recorded(book, request, row)
+    account = market.find_account(request.session) or market.accounts[request.session]
     # One string for all, as when the order was entered.
     request.session, request.symbol = account.participant.session, book.symbol
-    order = Order(row[1], request, account, book)
+    order = Order(order_id, request, account, book)
     order.filled, order.notional, order.risk_price, order.key = row[2], row[3], row[4], row[5]
     order.stamp, order.entered, order.shown_key, order.shown = row[6], row[7], row[8], row[9]
     order.ref, order.discretion_used, order.ahead = row[10], row[11], row[12]

@@ -11,31 +11,10 @@ from typing import Any, Final
 
 from exchange.messages import commands, day_events, events, recorded
 from exchange.messages import order_reports as reports
-from exchange.messages.commands import Cancel, NewOrder, Quote, Sale
-from exchange.messages.events import (
-    CrossKind,
-    Executed,
-    Moved,
-    NbboChanged,
-    Phase,
-    Printed,
-    QueueMoved,
-    Shown,
-    Shrunk,
-    Trading,
-    Withdrawn,
-)
+from exchange.messages.commands import NewOrder
+from exchange.messages.events import CrossKind, Phase, Trading
 from exchange.messages.message import Record, fields_of
-from exchange.messages.order_reports import (
-    Accepted,
-    Cancelled,
-    Filled,
-    Liquidity,
-    Report,
-    Repriced,
-    Status,
-)
-from exchange.messages.recorded import Recorded, RecordedAdd, RecordedCancel, RecordedTrades
+from exchange.messages.order_reports import Liquidity, Status
 from exchange.messages.settings import Instrument, Limits, Participant, Rules, TapeFills
 from exchange.messages.terms import PLAIN, Capacity, Kind, Lifetime, Routing, SelfTrade, Side, Terms
 
@@ -51,7 +30,7 @@ _RECORDS: Final[dict[str, Any]] = {
 
 
 # Plain text is packed several times as fast as an enumeration's member.
-_TEXTS: Final[dict[str, str]] = {each: each.value for each in [*Side, *Kind, *Lifetime, *Liquidity]}
+_TEXTS: Final[dict[str, str]] = {each: each.value for each in [*Side, *Kind, *Lifetime]}
 
 # Orders share a few Terms, which are slow to spell out and to read. By identity and by row.
 _MOST_CACHED: Final = 1024
@@ -61,9 +40,10 @@ _READ_TERMS: Final[dict[tuple[object, ...], Terms]] = {}
 
 def to_row(value: object) -> object:
     """Plain values all the way down: tuples, mappings, text, bytes, numbers and None."""
+    if isinstance(value, NewOrder):
+        return _order_row(value)
     if isinstance(value, Record):
-        row = _busy_row(value)
-        return generic_row(value) if row is None else row
+        return generic_row(value)
     if isinstance(value, Terms):
         return _terms_row(value)
     if isinstance(value, (Rules, Instrument, Participant, Limits)):
@@ -76,93 +56,12 @@ def generic_row(record: Record) -> object:
     return (type(record).__name__, *[to_row(field) for field in record.values()])
 
 
-def _busy_row(r: Record) -> object:
-    """What `generic_row` gives, spelled out for the records that the journal sees most."""
-    if isinstance(r, NewOrder):
-        return _order_row(r)
-    if isinstance(r, Report):
-        return _report_row(r)
-    if isinstance(r, Recorded):
-        return _recorded_row(r)
-    if isinstance(r, Shown):
-        return (
-            "Shown", r.time, r.locate, r.symbol, r.ref, r.order_id, r.buy, r.quantity, r.price,
-            r.firm,
-        )  # fmt: skip
-    if isinstance(r, NbboChanged):
-        return ("NbboChanged", r.time, r.symbol, r.bid, r.bid_size, r.ask, r.ask_size)
-    if isinstance(r, Quote):
-        return ("Quote", r.symbol, r.venue, r.bid, r.bid_size, r.ask, r.ask_size, r.restocks)
-    if isinstance(r, Moved):
-        return ("Moved", r.time, r.locate, r.symbol, r.old_ref, r.ref, r.quantity, r.price)
-    if isinstance(r, Cancel):
-        return ("Cancel", r.session, r.client_id, r.original_id, r.symbol, r.side, r.sent_at)
-    if isinstance(r, Withdrawn):
-        return ("Withdrawn", r.time, r.locate, r.symbol, r.ref)
-    if isinstance(r, Sale):
-        return (
-            "Sale",
-            r.symbol,
-            r.price,
-            r.quantity,
-            r.last_sale,
-            r.only_if_first,
-            r.fills,
-            r.venue,
-        )
-    if isinstance(r, Executed):
-        return (
-            "Executed", r.time, r.locate, r.symbol, r.ref, r.quantity, r.price, r.match_id,
-            r.at_displayed_price, r.printable,
-        )  # fmt: skip
-    if isinstance(r, Printed):
-        return ("Printed", r.time, r.locate, r.symbol, r.quantity, r.price, r.match_id)
-    if isinstance(r, QueueMoved):
-        return ("QueueMoved", r.time, r.symbol, r.order_id, r.ahead)
-    if isinstance(r, Shrunk):
-        return ("Shrunk", r.time, r.locate, r.symbol, r.ref, r.quantity)
-    return None
-
-
-def _recorded_row(r: Recorded) -> object:
-    if isinstance(r, RecordedAdd):
-        return (
-            "RecordedAdd", r.symbol, r.ref, r.buy, r.quantity, r.price, r.old_ref, r.older, r.firm,
-        )  # fmt: skip
-    if isinstance(r, RecordedCancel):
-        return ("RecordedCancel", r.symbol, r.ref, r.quantity)
-    if isinstance(r, RecordedTrades):
-        return ("RecordedTrades", r.symbol, r.sign, r.executions, r.in_cross)
-    return None
-
-
 def _order_row(r: NewOrder) -> object:
+    """What `generic_row` gives, spelled out since a snapshot may hold millions."""
     return (
         "NewOrder", r.session, r.client_id, r.symbol, _TEXTS[r.side], r.quantity, r.price,
         _TEXTS[r.kind], _TEXTS[r.lifetime], _terms_row(r.terms), r.echo,
     )  # fmt: skip
-
-
-def _report_row(r: Report) -> object:
-    order = _order_row(r.order)
-    why: object = None if r.reason is None else ("Reason", r.reason.key, r.reason.numbers)
-    if isinstance(r, (Accepted, Repriced)):
-        return (
-            "Accepted" if isinstance(r, Accepted) else "Repriced",
-            r.time, r.exec_id, r.order_id, order, r.filled, r.notional, r.leaves, r.price, why,
-        )  # fmt: skip
-    if isinstance(r, Cancelled):
-        return (
-            "Cancelled", r.time, r.exec_id, r.order_id, order, r.filled, r.notional, r.leaves,
-            r.price, why, r.request_id,
-        )  # fmt: skip
-    if isinstance(r, Filled):
-        return (
-            "Filled", r.time, r.exec_id, r.order_id, order, r.filled, r.notional, r.leaves,
-            r.price, why, r.last_quantity, r.last_price, r.match_id, _TEXTS[r.liquidity], r.venue,
-            r.fee,
-        )  # fmt: skip
-    return None
 
 
 def _terms_row(terms: Terms) -> object:

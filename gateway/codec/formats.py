@@ -5,31 +5,47 @@ from __future__ import annotations
 from datetime import datetime, timedelta
 from typing import Final, final
 
-from exchange.messages.units import DOLLAR, format_price
-from gateway.codec.message import whole_number
+from exchange.messages.native import i64
+from exchange.messages.units import DOLLAR, format_price, whole_number
 
 _EPOCH: Final = datetime(1970, 1, 1)
 _CACHE_ENTRIES: Final = 4096
 _SECONDS: Final[dict[str, int]] = {}
 _PRICES: Final[dict[int, str]] = {}
+_SIZES: Final = [str(size) for size in range(1001)]
 _TWO_DIGITS: Final = [f"{second:02}" for second in range(60)]
 _MILLIS: Final = [f".{millis:03}" for millis in range(1000)]
 
 
+@final
+class _Second:
+    def __init__(self) -> None:
+        self.head = "19700101-00:00:00"
+        self.seconds = 0
+
+
+_LATEST: Final = _Second()  # nearly always asked for again
+
+
 def seconds_of(stamp: str) -> int:
     """A UTCTimestamp's whole seconds since 1970 (zero if before), or -1 if it is malformed."""
-    size = len(stamp)
+    size: i64 = len(stamp)
     if size != 17 and (size < 19 or size > 30 or ord(stamp[17]) != 46):
         return -1
-    for index in range(18, size):
-        if not 48 <= ord(stamp[index]) <= 57:
+    at: i64 = 18
+    while at < size:
+        if not 48 <= ord(stamp[at]) <= 57:
             return -1
+        at += 1
+    if stamp.startswith(_LATEST.head):
+        return _LATEST.seconds
     head = stamp[:17]
     seconds = _SECONDS.get(head)
     if seconds is None:
         if len(_SECONDS) >= _CACHE_ENTRIES:
             _SECONDS.clear()
         seconds = _SECONDS[head] = _read_seconds(head)
+    _LATEST.head, _LATEST.seconds = head, seconds
     return seconds
 
 
@@ -59,8 +75,9 @@ def is_date(text: str) -> bool:
 def is_decimal(text: str) -> bool:
     digits = 0
     points = 0
-    for index in range(len(text)):
-        code = ord(text[index])
+    size: i64 = len(text)
+    for index in range(size):
+        code: i64 = ord(text[index])
         if 48 <= code <= 57:
             digits += 1
         elif code == 46:
@@ -96,6 +113,10 @@ class Stamper:
                 self._head = self._start + _TWO_DIGITS[self._second % 60]
             self._text = self._head + _MILLIS[millis % 1000]
         return self._text
+
+
+def size_text(size: int) -> str:
+    return _SIZES[size] if 0 <= size <= 1000 else str(size)
 
 
 def price_text(price: int) -> str:

@@ -13,8 +13,7 @@ TRAILER_BYTES: Final = 7
 _adler32: Final = adler32  # compiled, only a final name needs no look-up
 _START: Final = b"8=FIX"
 _LONGEST_PREFIX: Final = 40  # of BeginString and BodyLength together
-_ASCII_SUMMED_AT_ONCE: Final = 512  # see `checksum`: these bytes are half as large
-_LENGTHS: Final = [str(size) for size in range(_ASCII_SUMMED_AT_ONCE)]
+_LENGTHS: Final = [f"\x019={size}\x01" for size in range(512)]
 _TRAILERS: Final = [b"10=%03d\x01" % total for total in range(256)]
 
 
@@ -30,26 +29,23 @@ class Oversized(Exception):
     """A message is past the limit. The stream cannot be read on."""
 
 
-def checksum(data: bytes) -> int:
-    # Adler-32's low half is the sum of the bytes modulo 65521, which 256 bytes cannot reach.
-    size = len(data)
-    if size <= 256:
-        return _adler32(data, 0) & 255
-    total = 0
-    for start in range(0, size, 256):
-        total += _adler32(data[start : start + 256], 0)
+def checksum(data: bytes, is_ascii: bool = False) -> int:
+    # Adler-32's low half is the sum of the bytes modulo 65521, which so few cannot reach.
+    most = 512 if is_ascii else 256
+    if len(data) <= most:
+        total: int = _adler32(data, 0)
+    else:
+        total = sum([_adler32(data[at : at + most], 0) for at in range(0, len(data), most)])
     return total & 255
 
 
-def seal(begin_string: str, rest: str) -> bytes:
-    """A whole message from its fields, MsgType first."""
-    size = len(rest)
-    length = _LENGTHS[size] if size < _ASCII_SUMMED_AT_ONCE else str(size)
-    text = f"8={begin_string}\x019={length}\x01{rest}"
+def seal(begin_string: str, rest: str, more: str = "") -> bytes:
+    """A whole message from its fields, MsgType first, which may come in two pieces."""
+    size = len(rest) + len(more)
+    length = _LENGTHS[size] if size < len(_LENGTHS) else f"\x019={size}\x01"
+    text = f"8={begin_string}{length}{rest}{more}"
     head = text.encode("latin-1")
-    if 256 < len(head) < _ASCII_SUMMED_AT_ONCE and text.isascii():
-        return head + _TRAILERS[_adler32(head, 0) & 255]
-    return head + _TRAILERS[checksum(head)]
+    return head + _TRAILERS[checksum(head, size > 230 and text.isascii())]
 
 
 @final
@@ -85,7 +81,7 @@ class Framer:
         size = len(data)
         if size - start < 5:
             return None
-        if data[start : start + 5] != _START:
+        if not _starts_message(data, start):
             raise self._resync(start, "bytes outside any message")
         stop = min(size, start + _LONGEST_PREFIX)
         at = start + 5
@@ -143,3 +139,7 @@ class Framer:
         found = self._data.find(_START, origin)
         self._at = found if found >= 0 else max(start + 1, len(self._data) - 4)
         return Garbled(why, self._data[start : min(self._at, start + 1024)])
+
+
+def _starts_message(data: bytes, at: int) -> bool:
+    return all(data[at + index] == _START[index] for index in range(5))

@@ -4,11 +4,12 @@ from __future__ import annotations
 
 from typing import Final, final
 
+from exchange.messages.native import i64
+from exchange.messages.units import whole_number
 from gateway.tables.fields import LENGTH_OF
 
 Fields = dict[int, str]
 
-_SHORT_VALUE: Final = 24  # bytes that are quicker to look at than to search
 _CONTROLS: Final = dict.fromkeys([*range(32), 127], "?")
 
 
@@ -28,62 +29,47 @@ class Message:
 def parse(raw: bytes) -> Message | None:
     """Split a whole frame. None if it is not `tag=value` pairs that start with 8, 9 and 35."""
     text = raw.decode("latin-1")
-    size = len(raw)
+    size: i64 = len(raw)
     tags: list[int] = []
     values: list[str] = []
-    at = 0
+    at: i64 = 0
     while at < size:
         negative = raw[at] == 45  # no valid tag is, but it earns a Reject rather than silence
         if negative:
             at += 1
         start = at
-        tag = 0
+        tag: i64 = 0
         while at < size and at - start < 9:
-            digit = raw[at] - 48
-            if digit < 0 or digit > 9:
+            digit: i64 = raw[at]
+            if digit < 48 or digit > 57:
                 break
-            tag = tag * 10 + digit
+            tag = tag * 10 + digit - 48
             at += 1
         if at == start or at >= size or raw[at] != 61:
             return None
         at += 1
         end = at
-        while end < size and end < at + _SHORT_VALUE and raw[end] != 1:
+        while end < size and raw[end] != 1:
             end += 1
-        if end == at + _SHORT_VALUE or end == size:
-            end = text.find("\x01", end)
-        if tag > 88 and tags and LENGTH_OF.get(tag) == tags[-1]:
-            length = whole_number(values[-1])
+        if tag > 88 and tags and LENGTH_OF.get(int(tag)) == tags[-1]:
+            length: i64 = whole_number(values[-1])
             if length > 0 and at + length < size - 7 and raw[at + length] == 1:
                 end = at + length
-        if end < 0:
+        if end == size:
             return None
-        tags.append(-tag if negative else tag)
-        values.append(text[at:end])
+        tags.append(int(-tag if negative else tag))
+        values.append(text[int(at) : int(end)])
         at = end + 1
     if len(tags) < 4 or tags[2] != 35:
         return None
     return Message(raw, tags, values)
 
 
-def whole_number(text: str) -> int:
-    """The value of up to 18 digits, or -1."""
-    size = len(text)
-    if size == 0 or size > 18:
-        return -1
-    number = 0
-    for index in range(size):
-        digit = ord(text[index]) - 48
-        if digit < 0 or digit > 9:
-            return -1
-        number = number * 10 + digit
-    return number
-
-
 def is_plain(text: str) -> bool:
     """Whether it is all Latin-1, with no control character."""
-    for index in range(len(text)):
-        code = ord(text[index])
+    size: i64 = len(text)
+    for index in range(size):
+        code: i64 = ord(text[index])
         if code < 32 or code == 127 or code > 255:
             return False
     return True

@@ -4,8 +4,10 @@ from __future__ import annotations
 
 from typing import Final, final
 
+from exchange.messages.native import i64
+from exchange.messages.units import whole_number
 from gateway.codec.formats import is_date, is_decimal, seconds_of
-from gateway.codec.message import Fields, Message, is_plain, quoted, whole_number
+from gateway.codec.message import Fields, Message, is_plain, quoted
 from gateway.tables.fields import (
     BOOLEAN,
     CHARACTER,
@@ -81,16 +83,42 @@ def missing(tag: int) -> Invalid:
 
 
 @final
+class _Precedent:
+    """The last good message of a type. The next mostly has its tags, and few new values."""
+
+    def __init__(self, message: Message, layout: Layout) -> None:
+        self.tags = message.tags
+        self.values = message.values
+        self.fields = message.fields.copy()
+        self.meanings = [layout.fields[tag] for tag in message.tags]
+
+    def sort(self, message: Message) -> None:
+        values, before, fields = message.values, self.values, self.fields
+        size: i64 = len(values)
+        for at in range(size):
+            if values[at] != before[at]:
+                field = self.meanings[at]
+                fields[field.tag] = _checked(field, message, int(at))
+        self.values, message.fields = values, fields.copy()
+
+
+@final
 class Validator:
     def __init__(self, version: Version, tolerant: bool) -> None:
         self._version = version
         self._tolerant = tolerant  # of tags that the message does not have
+        self._precedents: dict[str, _Precedent] = {}
 
     def check(self, message: Message) -> Invalid | None:
         """The first fault. Even with one, `message.fields` holds enough to answer it."""
+        precedent = self._precedents.get(message.msg_type)
         try:
-            self._sort(message)
+            if precedent is not None and precedent.tags == message.tags:
+                precedent.sort(message)
+            else:
+                self._sort(message)
         except Invalid as fault:
+            self._precedents.pop(message.msg_type, None)
             for tag, value in zip(message.tags, message.values, strict=True):
                 message.fields.setdefault(tag, value)
             return fault
@@ -107,6 +135,7 @@ class Validator:
         required = 0
         count = len(tags)
         section = 0
+        is_flat = True  # each value is good or bad by itself
         at = 0
         while at < count:
             tag = tags[at]
@@ -129,11 +158,14 @@ class Validator:
                 required += 1
             fields[tag] = _checked(field, message, at)
             at += 1
+            is_flat = is_flat and field.group is None and field.form != DATA
             if field.group is not None:
                 entries = message.groups[tag] = []
                 at = self._group(message, at, field.group, layout, entries)
         if required < len(layout.required):
             _require(layout, fields)
+        if is_flat and len(fields) == count:
+            self._precedents[message.msg_type] = _Precedent(message, layout)
 
     def _group(
         self, message: Message, at: int, group: Layout, outer: Layout, entries: list[Fields]

@@ -5,9 +5,9 @@ from __future__ import annotations
 from hmac import compare_digest
 from typing import Final, Protocol, final
 
-from exchange.messages.units import SECOND
+from exchange.messages.units import SECOND, whole_number
 from gateway.codec.formats import seconds_of
-from gateway.codec.message import Fields, Message, quoted, whole_number
+from gateway.codec.message import Fields, Message, quoted
 from gateway.codec.validation import Validator
 from gateway.ports import SessionStore
 from gateway.session.outbox import Outbox

@@ -4,9 +4,9 @@ from __future__ import annotations
 
 from typing import Final, final
 
-from exchange.messages.units import SECOND
+from exchange.messages.units import SECOND, whole_number
 from gateway.codec.formats import nanos_of
-from gateway.codec.message import Message, clean, is_plain, parse, quoted, whole_number
+from gateway.codec.message import Message, clean, is_plain, parse, quoted
 from gateway.codec.validation import (
     BAD_VALUE,
     COMP_ID_PROBLEM,

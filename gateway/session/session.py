@@ -45,6 +45,9 @@ class Session:
         self.venue = venue
         self.settings = settings
         self.comp_id = settings.comp_id
+        # Asked for with each report, and slow to get from a dataclass.
+        self.custom_tags, self.restate_pegs = settings.custom_tags, settings.restate_pegs
+        self.drop_copy = settings.drop_copy
         self.store = store
         self.clock = clock
         self.next_in = store.next_in
@@ -68,6 +71,9 @@ class Session:
         self._last_outbox: Outbox | None = None  # may still be draining, after a Logout
         self._recent: list[Logged] = []
         self._logged = 0
+        self._stamp = self._route = self._rest_of_header = ""  # the last message's
+        # Bound once, since compiled code looks a protocol's methods up by name.
+        self._append, self._set_next_in = store.append, store.set_next_in
 
     def attach(self, outbox: Outbox, version: Version, logon: Fields) -> None:
         self.sub_ids = [reverse_route({tag: logon[tag]}) for tag in _SUB_IDS if tag in logon]
@@ -82,7 +88,7 @@ class Session:
 
     def expect(self, number: int) -> None:
         self.next_in = number
-        self.store.set_next_in(number)
+        self._set_next_in(number)
 
     def send(self, msg_type: str, body: str, route: str = "") -> None:
         if self.detour is None or msg_type in _NO_DETOUR:
@@ -145,11 +151,14 @@ class Session:
         if self.sub_ids:
             route = self.routed(route)
         stamp = self.stamper.stamp(now)
-        rest = f"35={msg_type}\x0134={self.next_out}{self.addresses}52={stamp}\x01{route}{body}"
-        return seal(version.begin_string, rest)
+        if stamp is not self._stamp or route != self._route:
+            self._stamp, self._route = stamp, route
+            self._rest_of_header = f"{self.addresses}52={stamp}\x01{route}"
+        start = "35=8\x0134=" if msg_type == "8" else f"35={msg_type}\x0134="
+        return seal(version.begin_string, f"{start}{self.next_out}{self._rest_of_header}", body)
 
     def _keep(self, frame: bytes, now: int) -> None:
-        self.store.append(frame)
+        self._append(frame)
         outbox = self.outbox
         if outbox is not None:
             outbox.put(self.next_out, frame)

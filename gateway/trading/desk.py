@@ -57,22 +57,24 @@ class Desk:
         self.mischief: dict[str, Mischief] = {}
         self.closing = False  # the venue's own stop is no client's disconnect
         self._host = host
+        # Bound once, since compiled code looks a protocol's methods up by name.
+        self._has_time, self._is_clear, self._submit = host.has_time, host.is_clear, host.submit
         self._to_cancel: dict[str, Session] = {}  # disconnected while other orders were ending
         self._translator = Translator(host)
         self._order_ids = OrderIds(host)
 
     def admits(self, session: Session, message: Message | None) -> bool:
         host, name = self._host, session.comp_id
-        if not host.has_time() or (self._to_cancel and name in self._to_cancel):
+        if not self._has_time() or (self._to_cancel and name in self._to_cancel):
             return False
-        if host.is_clear():
+        if self._is_clear():
             return True
         if host.holds_up(name):
             return False
         if message is None or message.msg_type in _NEED_NO_BOOK:
             return True
         if message.msg_type == "D":
-            return host.lets_by(self._translator.new_order(name, message.fields))
+            return host.lets_by(self._translator.new_order(name, message))
         cancels = message.msg_type == "F" and 41 in message.fields
         return cancels and host.lets_by(self._cancel(name, message.fields))
 
@@ -137,7 +139,7 @@ class Desk:
                 if self._order_ids.by_session and isinstance(event, Accepted):
                     self._order_ids.note(event)
             elif isinstance(event, BookEvent):
-                if market_data.by_symbol:
+                if market_data.book_followers:
                     market_data.note(event)
             elif isinstance(event, NbboChanged):
                 if market_data.by_symbol:
@@ -158,21 +160,21 @@ class Desk:
                 self._translator.forget_symbols()
                 self._order_ids.by_session.clear()
                 market_data.note_new_day()
-        if market_data.by_symbol:
+        if market_data.changed:
             market_data.send_changes()
 
     def _dispatch(self, session: Session, message: Message, sent_at: int) -> None:
         kind, fields, name = message.msg_type, message.fields, session.comp_id
-        if session.settings.drop_copy and kind in _TRADING:
+        if session.drop_copy and kind in _TRADING:
             self.reporter.reject(session, OTHER, "NOT_PERMITTED: a drop copy session cannot trade")
         elif 97 in fields and kind in ("D", "F", "G") and self._restate(session, fields, [fields]):
             return
         elif kind == "D":
-            self._enter(name, self._translator.new_order(name, fields))
+            self._enter(name, self._translator.new_order(name, message))
         elif kind in _NAMED_BY and _NAMED_BY[kind] not in fields:
             self._by_order_id(session, message, sent_at)
         elif kind == "F":
-            self._host.submit(_dated(self._cancel(name, fields), sent_at))
+            self._submit(_dated(self._cancel(name, fields), sent_at))
         elif kind == "G":
             self._host.submit(_dated(self._translator.replacement(name, fields), sent_at))
         elif kind == "s":
@@ -202,7 +204,7 @@ class Desk:
     def _enter(self, name: str, command: Command) -> None:
         if self.mischief and name in self.mischief and self.mischief[name].rejects_order():
             command = refusal(command, _FAULT)
-        self._host.submit(command)
+        self._submit(command)
 
     def _cross(self, session: Session, message: Message) -> None:
         fields, sides = message.fields, message.groups[552]

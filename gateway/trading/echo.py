@@ -39,6 +39,7 @@ def expiry_of(fields: Fields) -> str:
 
 def pack(fields: Fields, symbol: str, side: str) -> bytes:
     name = fields.get(55, symbol)
+    name = symbol if name == "[N/A]" else name  # it was in SecurityID
     parts = [
         reverse_route(fields),
         fields.get(1, ""),

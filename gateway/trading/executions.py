@@ -24,7 +24,7 @@ from exchange.messages.reasons import Reason
 from exchange.messages.terms import PLAIN, Kind, Lifetime, Side
 from exchange.messages.units import format_money
 from exchange.messages.view import OrderState
-from gateway.codec.formats import Stamper, average_text, price_text
+from gateway.codec.formats import Stamper, average_text, price_text, size_text
 from gateway.codec.message import Fields, clean
 from gateway.trading import echo
 
@@ -89,6 +89,8 @@ class Executions:
         self._restated: Repriced | None = None  # the last, and all that followed its ids
         self._restated_as = (0, False)
         self._restatement = ""
+        self._symbol = ""  # the last, and its fields for a buy and for a sell
+        self._names = ["", ""]
 
     def stamp(self, time: int) -> str:
         """A venue time as a UTCTimestamp."""
@@ -136,15 +138,16 @@ class Executions:
         leaves = report.leaves
         working = _working(order, report.price, level, custom) if leaves else ""
         terms = self._order(order, report.price, back, level)
-        return (
-            f"{what}{terms}151={leaves}\x0114={report.filled}\x01"
-            f"6={average_text(report.notional, report.filled)}\x01{working}"
-            f"60={self.stamp(report.time)}\x01{'' if reason is None else self._text(reason)}"
-        )
+        filled = "\x0114=0\x016=0\x01"
+        if report.filled:
+            average = average_text(report.notional, report.filled)
+            filled = f"\x0114={size_text(report.filled)}\x016={average}\x01"
+        stamp, end = self.stamp(report.time), "\x01" if reason is None else self._text(reason)
+        return f"{what}{terms}151={size_text(leaves)}{filled}{working}60={stamp}{end}"
 
     def _text(self, reason: Reason) -> str:
         if reason is not self._reason:
-            self._reason, self._reason_field = reason, text_field(reason)
+            self._reason, self._reason_field = reason, "\x01" + text_field(reason)
         return self._reason_field
 
     def status(
@@ -197,10 +200,7 @@ class Executions:
     def _order(self, order: NewOrder, working: int, back: list[str], level: int) -> str:
         kind = order.kind
         lifetime = order.lifetime
-        if back is echo.NOTHING:
-            text = f"55={clean(order.symbol)}\x0154={side_text(order.side)}\x01"
-        else:
-            text = _echoed(order, back, level)
+        text = self._name(order) if back is echo.NOTHING else _echoed(order, back, level)
         if kind is Kind.LIMIT:
             order_type = "2"
         else:
@@ -210,19 +210,30 @@ class Executions:
             text += self._terms(order)
         # The quoter's orders, and a contra order that names no stop, are limit orders at theirs.
         price = order.price or (working if kind is Kind.QUOTER or kind is Kind.CONTRA else 0)
+        size = size_text(order.quantity)
         if price and kind is Kind.LIMIT and lifetime is Lifetime.DAY:
-            return f"{text}38={order.quantity}\x0140=2\x0144={price_text(price)}\x0159=0\x01"
+            return f"{text}38={size}\x0140=2\x0144={price_text(price)}\x0159=0\x01"
         # A rejected order's type or lifetime is left out if it lacks the field that it requires.
         lacks_price = not price and order_type in "24"
         lacks_stop = not order.terms.stop_price and order_type in "34"
         if lifetime is Lifetime.ON_CLOSE and level == 42:  # which has no 59=7
             order_type, lifetime = {"1": "5", "2": "B"}.get(order_type, order_type), Lifetime.DAY
-        text += f"38={order.quantity}\x01"
-        text += "" if lacks_price or lacks_stop else f"40={order_type}\x01"
+        is_typed = not (lacks_price or lacks_stop)
+        text += f"38={size}\x0140={order_type}\x01" if is_typed else f"38={size}\x01"
         text += f"44={price_text(price)}\x01" if price else ""
         if lifetime is Lifetime.UNTIL and not order.terms.expires_at:
             return text
         return f"{text}59={_LIFETIMES.get(lifetime, '0')}\x01"
+
+    def _name(self, order: NewOrder) -> str:
+        if order.symbol is not self._symbol:
+            self._symbol, self._names = order.symbol, ["", ""]
+        if order.side is not Side.BUY and order.side is not Side.SELL:
+            return _echoed(order, echo.NOTHING, 0)
+        index = 0 if order.side is Side.BUY else 1
+        if not self._names[index]:
+            self._names[index] = _echoed(order, echo.NOTHING, 0)
+        return self._names[index]
 
     def _terms(self, order: NewOrder) -> str:
         terms = order.terms

@@ -33,10 +33,11 @@ class Declined(Exception):
 class MarketData:
     def __init__(self, host: Host) -> None:
         self.by_symbol: dict[str, list[Subscription]] = {}
+        self.book_followers = 0  # all subscriptions but those to the NBBO alone
         self._view = host.view
         self._by_session: dict[str, dict[str, list[Subscription]]] = {}
         self._depths: dict[str, Depth] = {}  # of the symbols whose book is followed
-        self._changed: list[Subscription] = []
+        self.changed: list[Subscription] = []
         self._held: dict[str, set[str]] = {}  # the symbols that changed, by session in lockstep
 
     def request(self, session: Session, message: Message) -> None:
@@ -107,17 +108,19 @@ class MarketData:
 
     def send_changes(self) -> None:
         """Once for each command, so that a sweep is one update."""
-        for each in self._changed:
+        for each in self.changed:
             each.touched = False
             detour = each.session.detour
             if detour is None or not detour.lockstep:
                 each.send_changes(self._view)
                 continue
-            self._held.setdefault(each.session.comp_id, set()).add(each.symbol)
+            if not each.held:
+                each.held = True
+                self._held.setdefault(each.session.comp_id, set()).add(each.symbol)
             if each.trades:
                 self._keep(each.session, each.symbol)
             detour.on_quotes()
-        self._changed.clear()
+        self.changed.clear()
 
     def send_held(self, session: Session) -> None:
         """The net change since a lockstep session's last step."""
@@ -126,6 +129,7 @@ class MarketData:
             for symbol in sorted(symbols):
                 for each in self.by_symbol.get(symbol, _NONE):
                     if each.session is session:
+                        each.held = False
                         each.send_changes(self._view)
                 self._keep(session, symbol)
             symbols.clear()
@@ -133,7 +137,7 @@ class MarketData:
     def _touch(self, each: Subscription) -> None:
         if not each.touched:
             each.touched = True
-            self._changed.append(each)
+            self.changed.append(each)
 
     def _keep(self, session: Session, symbol: str) -> None:
         detour = session.detour
@@ -167,6 +171,7 @@ class MarketData:
         mine = self._by_session.setdefault(each.session.comp_id, {})
         mine.setdefault(each.request_id, []).append(each)
         self.by_symbol.setdefault(each.symbol, []).append(each)
+        self.book_followers += int(each.has_trades or not each.national)
         if each.sides and not each.national:
             if each.symbol not in self._depths:
                 listed = self._view.instrument(each.symbol) is not None
@@ -221,6 +226,7 @@ class MarketData:
     def _remove(self, subscriptions: list[Subscription]) -> None:
         for each in subscriptions:
             self.by_symbol[each.symbol].remove(each)
+            self.book_followers -= int(each.has_trades or not each.national)
             if not self.by_symbol[each.symbol]:
                 del self.by_symbol[each.symbol]
                 self._depths.pop(each.symbol, None)

@@ -5,7 +5,7 @@ from __future__ import annotations
 from typing import final
 
 from exchange.messages.order_reports import Accepted
-from gateway.codec.message import whole_number
+from exchange.messages.units import whole_number
 from gateway.ports import Host
 
 

@@ -69,9 +69,12 @@ class Translator:
     def forget_symbols(self) -> None:
         self._symbols.clear()
 
-    def new_order(self, session: str, fields: Fields) -> Command:
+    def new_order(self, session: str, message: Message) -> Command:
+        fields = message.fields
+        # A list is quicker to walk, if it has nothing else.
+        tags = message.tags if len(message.tags) == len(fields) else None
         try:
-            return self._order(session, fields)
+            return self._order(session, fields, tags)
         except Unfit as unfit:
             return Refuse(outline(session, fields), unfit.reason)
 
@@ -116,9 +119,9 @@ class Translator:
                 self._symbols[name] = symbol
         return symbol
 
-    def _order(self, session: str, fields: Fields) -> NewOrder:
+    def _order(self, session: str, fields: Fields, tags: list[int] | None = None) -> NewOrder:
         bearings = 0
-        for tag in fields:
+        for tag in list(fields) if tags is None else tags:
             bearings |= _BEARINGS[tag]
         side = SIDES.get(fields[54])
         if side is None:

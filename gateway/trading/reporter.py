@@ -134,10 +134,9 @@ class Reporter:
         self.answer(session, "j", f"{body}380={why}\x0158={clean(text)}\x01")
 
     def _deliver(self, session: Session, report: Report, back: list[str], route: str) -> None:
-        settings = session.settings
-        if isinstance(report, Repriced) and not settings.restate_pegs:
+        if isinstance(report, Repriced) and not session.restate_pegs:
             return
-        custom = settings.custom_tags
+        custom = session.custom_tags
         version = session.version
         if version is not None:
             session.send("8", self._body(report, back, version.level, custom), route)

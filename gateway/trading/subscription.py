@@ -41,6 +41,7 @@ class Subscription:
         self.changed: set[int] = set()  # the keys that may differ since
         self.trades: list[str] = []  # entries that it has yet to hear
         self.touched = False  # by the present command
+        self.held = False  # for its session's next step
         # The session's counts when it asked.
         self.logons = session.logons
         self.resets = session.resets

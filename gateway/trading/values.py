@@ -6,8 +6,8 @@ from typing import Final
 
 from exchange.messages.reasons import Reason
 from exchange.messages.terms import Side
-from exchange.messages.units import MAX_PRICE, MAX_QUANTITY, format_price, parse_price
-from gateway.codec.message import Fields, quoted, whole_number
+from exchange.messages.units import MAX_PRICE, MAX_QUANTITY, format_price, parse_price, whole_number
+from gateway.codec.message import Fields, quoted
 from gateway.tables.names import MEANINGS, label
 
 SIDES: Final = {"1": Side.BUY, "2": Side.SELL, "5": Side.SHORT, "6": Side.SHORT_EXEMPT}

@@ -5,6 +5,8 @@ from __future__ import annotations
 from struct import Struct
 from typing import Final
 
+from librt.strings import BytesWriter, write_u16_be, write_u32_be, write_u64_be
+
 from exchange.messages.day_events import BreakerLevels, BreakerTripped, Collared, Imbalance
 from exchange.messages.events import (
     BookEvent,
@@ -16,9 +18,11 @@ from exchange.messages.events import (
     Listed,
     MakerRegistered,
     Moved,
+    NbboChanged,
     Phase,
     PhaseChanged,
     Printed,
+    QueueMoved,
     ShortSalesRestricted,
     Shown,
     Shrunk,
@@ -37,14 +41,7 @@ _DIRECTORY: Final = Struct(">cHQ8s2sI7sccIc").pack
 _TRADING: Final = Struct(">cHQ8s6s").pack
 _SHORT_SALES: Final = Struct(">cHQ8sc").pack
 _MAKER: Final = Struct(">cHQ4s8s3s").pack
-_ADD: Final = Struct(">cHQQcI8sI").pack
-_ADD_ATTRIBUTED: Final = Struct(">cHQQcI8sI4s").pack
-_EXECUTED: Final = Struct(">cHQQIQ").pack
-_EXECUTED_AT: Final = Struct(">cHQQIQcI").pack
-_CANCEL: Final = Struct(">cHQQI").pack
 _REFERENCE: Final = Struct(">cHQQ").pack
-_REPLACE: Final = Struct(">cHQQQII").pack
-_TRADE: Final = Struct(">cHQQcI8sIQ").pack
 _CROSS: Final = Struct(">cHQQ8sIQc").pack
 
 _IMBALANCE: Final = Struct(">cHQQQc8sIIIcc").pack
@@ -70,9 +67,9 @@ _STOCKS: Final[dict[str, bytes]] = {}
 
 def encode(event: Event) -> bytes:
     """Empty for an event that ITCH does not carry."""
-    if isinstance(event, BookEvent):
-        return _book_message(event)
-    if isinstance(event, Report):
+    if isinstance(event, (Shown, Withdrawn, Moved, Executed, Shrunk, Printed)):
+        return _order_message(event)
+    if isinstance(event, (NbboChanged, QueueMoved, Report)):
         return b""
     return _state_message(event)
 
@@ -103,48 +100,63 @@ def end_of_snapshot(next_sequence: int) -> bytes:
     return b"G" + str(next_sequence).rjust(20).encode()
 
 
-def _book_message(event: BookEvent) -> bytes:
-    locate = event.locate
-    clock = event.time % DAY
+def _order_message(event: BookEvent) -> bytes:
+    """These are nearly all of a day's, and a writer takes a quarter of a Struct's time."""
+    out = BytesWriter()
     if isinstance(event, Shown):
-        side = b"B" if event.buy else b"S"
-        stock = _stock(event.symbol)
-        if not event.firm:
-            return _ADD(b"A", locate, clock, event.ref, side, event.quantity, stock, event.price)
-        return _ADD_ATTRIBUTED(
-            b"F", locate, clock, event.ref, side, event.quantity, stock, event.price,
-            _alpha(event.firm, 4),
-        )  # fmt: skip
-    if isinstance(event, Withdrawn):
-        return _REFERENCE(b"D", locate, clock, event.ref)
-    if isinstance(event, Moved):
-        return _REPLACE(b"U", locate, clock, event.old_ref, event.ref, event.quantity, event.price)
-    if isinstance(event, Executed):
-        if event.at_displayed_price and event.printable:
-            return _EXECUTED(b"E", locate, clock, event.ref, event.quantity, event.match_id)
-        printable = b"Y" if event.printable else b"N"
-        return _EXECUTED_AT(
-            b"C", locate, clock, event.ref, event.quantity, event.match_id, printable, event.price
-        )
-    if isinstance(event, Shrunk):
-        return _CANCEL(b"X", locate, clock, event.ref, event.quantity)
-    if isinstance(event, Crossed):
-        return _CROSS(
-            b"Q", locate, clock, event.quantity, _stock(event.symbol), event.price,
-            event.match_id, _CROSS_CODES[event.cross],
-        )  # fmt: skip
-    assert isinstance(event, Printed)
-    # A hidden order gives nothing away: the reference is zero and the side always B.
-    return _TRADE(
-        b"P", locate, clock, 0, b"B", event.quantity, _stock(event.symbol), event.price,
-        event.match_id,
-    )  # fmt: skip
+        _begin(out, ord("F") if event.firm else ord("A"), event, event.ref)
+        _put_order(out, event.buy, event.quantity, event.symbol, event.price)
+        if event.firm:
+            out.write(_alpha(event.firm, 4))
+    elif isinstance(event, Withdrawn):
+        _begin(out, ord("D"), event, event.ref)
+    elif isinstance(event, Moved):
+        _begin(out, ord("U"), event, event.old_ref)
+        write_u64_be(out, event.ref)
+        write_u32_be(out, event.quantity)
+        write_u32_be(out, event.price)
+    elif isinstance(event, Executed):
+        is_plain = event.at_displayed_price and event.printable
+        _begin(out, ord("E") if is_plain else ord("C"), event, event.ref)
+        write_u32_be(out, event.quantity)
+        write_u64_be(out, event.match_id)
+        if not is_plain:
+            out.append(ord("Y") if event.printable else ord("N"))
+            write_u32_be(out, event.price)
+    elif isinstance(event, Shrunk):
+        _begin(out, ord("X"), event, event.ref)
+        write_u32_be(out, event.quantity)
+    elif isinstance(event, Printed):
+        # A hidden order gives nothing away: the reference is zero and the side always B.
+        _begin(out, ord("P"), event, 0)
+        _put_order(out, True, event.quantity, event.symbol, event.price)
+        write_u64_be(out, event.match_id)
+    return out.getvalue()
+
+
+def _begin(out: BytesWriter, kind: int, event: BookEvent, ref: int) -> None:
+    out.append(kind)
+    write_u16_be(out, event.locate)
+    write_u64_be(out, event.time % DAY)
+    write_u64_be(out, ref)
+
+
+def _put_order(out: BytesWriter, buy: bool, quantity: int, symbol: str, price: int) -> None:
+    out.append(ord("B") if buy else ord("S"))
+    write_u32_be(out, quantity)
+    out.write(_stock(symbol))
+    write_u32_be(out, price)
 
 
 def _state_message(event: Event) -> bytes:
     clock = event.time % DAY
     if isinstance(event, TradingChanged):
         return _TRADING(b"H", event.locate, clock, _stock(event.symbol), _trading_codes(event))
+    if isinstance(event, Crossed):
+        return _CROSS(
+            b"Q", event.locate, clock, event.quantity, _stock(event.symbol), event.price,
+            event.match_id, _CROSS_CODES[event.cross],
+        )  # fmt: skip
     if isinstance(event, Listed):
         return _directory(event, clock)
     if isinstance(event, PhaseChanged):

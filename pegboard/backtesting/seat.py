@@ -55,9 +55,10 @@ class Seat:
         self._number = number = self._number + 1
         header = ["FIX.4.4", "0", msg_type, str(number)]
         if msg_type in ("D", "F") and _is_usual(fields):
-            message = Message(b"", _HEADER, header)
-            message.fields = {35: msg_type, 34: header[3]}
+            message = Message(b"", [35, 34], header)
+            message.fields[35], message.fields[34] = msg_type, header[3]
             for tag, value in fields:
+                message.tags.append(tag)
                 message.fields[tag] = value
         else:
             tags = [*_HEADER, *[field[0] for field in fields], 10]

@@ -8,7 +8,8 @@ from contextlib import suppress
 from dataclasses import dataclass, field
 from time import monotonic, time_ns
 
-from gateway.codec.message import Fields, whole_number
+from exchange.messages.units import whole_number
+from gateway.codec.message import Fields
 
 _MOST_LINES = 200_000
 _MOST_BYTES = 64 << 20

@@ -8,7 +8,7 @@ import click
 
 from exchange.messages.eastern import format_time
 from pegboard.cli.failure import Failure
-from pegboard.journal.recorded_days import RecordedDay, recorded_days
+from pegboard.journal.recorded_days import RecordedDay, some_recorded_days
 from pegboard.journal.records import FolderError
 from pegboard.journal.replay import Difference, replay_day
 
@@ -34,9 +34,7 @@ def command(folder: Path, date: str | None) -> None:
 
 
 def _chosen_days(folder: Path, date: str | None) -> list[RecordedDay]:
-    days = recorded_days(folder)
-    if not days:
-        raise Failure(f"{folder} has no journal: give a venue's data_dir")
+    days = some_recorded_days(folder)
     chosen = [day for day in days if date in (None, day.date)]
     if not chosen:
         raise Failure(f"{folder} has no day {date}: it holds {days[0].date} to {days[-1].date}")

@@ -18,9 +18,8 @@ from exchange.messages.events import Event
 from exchange.storage.stored_form import from_row
 from pegboard.journal.packing import fills, shaped, unpack
 
-STORY_HEADER: Final = Struct("<I")  # length
 PART_HEADER: Final = Struct("<QQI")  # the last part's position, the first number, length
-STORY_HEADER_BYTES: Final = 4
+STORY_HEADER_BYTES: Final = 4  # its length
 PART_HEADER_BYTES: Final = 20
 # Shows that a write was finished, wherever damage has moved it to. No FIX message can hold it.
 SEAL: Final = b"\xc1\x01END\x01"

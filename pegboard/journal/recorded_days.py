@@ -52,7 +52,7 @@ class _Extent(Struct):
 
 
 class _StoredState(State):
-    exchange: Raw
+    exchange: dict[str, Raw]
 
 
 _STATE = shaped(_StoredState)
@@ -143,6 +143,14 @@ def _needles(values: tuple[str | int, ...]) -> list[bytes]:
 
 def day_in(folder: Path, number: int, date: str) -> RecordedDay:
     return RecordedDay(number, date, folder / f"{number:06}-{date}.journal")
+
+
+def some_recorded_days(folder: Path) -> list[RecordedDay]:
+    """For a folder that a user has named."""
+    days = recorded_days(folder)
+    if not days:
+        raise FolderError(f"{folder} has no journal: give a venue's data_dir")
+    return days
 
 
 def recorded_days(folder: Path) -> list[RecordedDay]:

@@ -7,17 +7,20 @@ from itertools import zip_longest
 from pathlib import Path
 from typing import Any, Final
 
+from librt.strings import BytesWriter
 from msgspec import Raw
 
 from exchange.exchange import Exchange
 from exchange.messages.commands import BadCommand, Command
 from exchange.messages.events import Event, QueueMoved
+from exchange.messages.units import NEVER
 from exchange.storage.snapshot import load
-from exchange.storage.stored_form import from_row, to_row
+from exchange.storage.stored_form import from_row
 from pegboard.journal.commits import Commit, read_entry
-from pegboard.journal.packing import pack, shaped, unpack
+from pegboard.journal.packing import shaped, unpack
 from pegboard.journal.recorded_days import RecordedDay, State
 from pegboard.journal.records import TITLE, damage
+from pegboard.journal.rows import Rows
 
 # What the core raises when a record passes its checksum, yet holds what no venue wrote.
 NONSENSE: Final = (
@@ -49,13 +52,15 @@ def rerun(exchange: Exchange, packed_entry: bytes) -> Difference | None:
     """Raises one of NONSENSE if the entry is not one."""
     time, row, recorded_rows = unpack(packed_entry, _ENTRY)
     command = from_row(row)
-    if not isinstance(command, Command):
-        raise ValueError("an entry has no command")
+    if not isinstance(command, Command) or time >= NEVER:
+        raise ValueError("an entry has no command, or no time")
     try:
         events = exchange.apply(command, time)
     except BadCommand as error:
         return Difference(time, command, 0, None, None, str(error))
-    if pack([to_row(event) for event in events]) == bytes(recorded_rows):
+    out = BytesWriter()
+    Rows(out).put_events(events)
+    if out.getvalue() == bytes(recorded_rows):
         return None
     # The bytes also differ where a later release has only added a field, or a note for stories.
     pairs = zip_longest(_decisions(read_entry(packed_entry)[2]), _decisions(events))

@@ -10,15 +10,23 @@ from array import array
 from bisect import bisect_left
 from typing import Final, final
 
-from pegboard.journal.commits import PART_HEADER, Part
-from pegboard.journal.packing import pack
+from librt.strings import BytesWriter, write_u64_le
+
+from pegboard.journal.commits import Part
+from pegboard.journal.putting import (
+    begin_list,
+    leave_size,
+    put_bytes,
+    put_number,
+    put_size,
+    put_text,
+)
 from pegboard.journal.recorded_days import StreamState
 from pegboard.journal.sent_parts import SentParts
 
 FEED: Final = ""  # the feed's stream name, which no CompID can be
 _PARTS_PER_LANDMARK: Final = 64
 _BYTES_PER_LANDMARK: Final = 1 << 20  # following a link reads and checks its whole record
-_pack_header: Final = PART_HEADER.pack
 
 
 @final
@@ -39,6 +47,7 @@ class Stream:
         self._landmark_numbers = array("q")
         self._landmark_positions = array("q")
         self._since_landmark = 0
+        self._last_landmark = 0
 
     def set_next_in(self, number: int) -> None:
         self.next_in = number
@@ -55,7 +64,9 @@ class Stream:
 
     def reset(self) -> None:
         if self._unwritten:
-            self._before_reset += self._packed()
+            out = BytesWriter()
+            self._put(out)
+            self._before_reset += out.getvalue()
             self._unwritten.clear()
         self.next_in = 1
         self.next_out = 1
@@ -72,18 +83,17 @@ class Stream:
             messages += self._unwritten[max(first - written_end, 0) : end - written_end]
         return messages
 
-    def take_part(self, position: int) -> bytes:
-        """What is new since the last commit, for the journal to write at `position`."""
-        part = self._packed()
+    def put_part(self, out: BytesWriter, position: int) -> None:
+        """What is new since the last commit. The journal will write `out` at `position`."""
         if self._before_reset:
-            position += len(self._before_reset)
-            part = self._before_reset + part
+            out.write(self._before_reset)
             self._before_reset = b""
+        position += len(out)
+        self._put(out)
         if self._unwritten:
             self._link(position, self.next_out - len(self._unwritten))
             self._unwritten.clear()
         self._is_touched = False
-        return part
 
     def recall(self, part: Part, position: int) -> None:
         """Catch up with a part that an earlier run wrote."""
@@ -110,22 +120,32 @@ class Stream:
         self._landmark_numbers = array("q", [number for number, _ in state.landmarks])
         self._landmark_positions = array("q", [position for _, position in state.landmarks])
         self._since_landmark = state.since_landmark
+        self._last_landmark = state.landmarks[-1][1] if state.landmarks else 0
 
     def _touch(self) -> None:
         if not self._is_touched:
             self._is_touched = True
             self._touched.append(self)
 
-    def _packed(self) -> bytes:
-        body = pack((self.name, self.next_in, self.version, self._unwritten))
-        return _pack_header(self._head, self.next_out - len(self._unwritten), len(body)) + body
+    def _put(self, out: BytesWriter) -> None:
+        write_u64_le(out, self._head)
+        write_u64_le(out, self.next_out - len(self._unwritten))
+        start = leave_size(out)
+        begin_list(out, 4)
+        put_text(out, self.name)
+        put_number(out, self.next_in)
+        put_text(out, self.version)
+        begin_list(out, len(self._unwritten))
+        for message in self._unwritten:
+            put_bytes(out, message)
+        put_size(out, start)
 
     def _link(self, position: int, first: int) -> None:
         self._head = position
         self._since_landmark += 1
-        last: int = self._landmark_positions[-1] if len(self._landmark_positions) else 0
-        if self._since_landmark >= _PARTS_PER_LANDMARK or position - last > _BYTES_PER_LANDMARK:
-            self._since_landmark = 0
+        is_far = position - self._last_landmark > _BYTES_PER_LANDMARK
+        if is_far or self._since_landmark >= _PARTS_PER_LANDMARK:
+            self._since_landmark, self._last_landmark = 0, position
             self._landmark_numbers.append(first)
             self._landmark_positions.append(position)
 
@@ -133,7 +153,7 @@ class Stream:
         self._head = 0
         self._landmark_numbers = array("q")
         self._landmark_positions = array("q")
-        self._since_landmark = 0
+        self._since_landmark = self._last_landmark = 0
 
     def _read_written(self, first: int, end: int) -> list[bytes]:
         if first >= end:

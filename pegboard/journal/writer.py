@@ -3,27 +3,25 @@
 from __future__ import annotations
 
 import os
+from collections.abc import Callable
 from typing import Any, Final, final
 
-from msgspec import Raw
+from librt.strings import BytesWriter
 
 from exchange.messages.commands import Command
 from exchange.messages.events import Event
-from exchange.messages.order_reports import Repriced
-from exchange.storage.stored_form import to_row
-from pegboard.journal.commits import SEAL, STORY_HEADER
-from pegboard.journal.moves import MoveRows
+from pegboard.journal.commits import SEAL
 from pegboard.journal.packing import pack
+from pegboard.journal.putting import begin_list, leave_size, put_number, put_size
 from pegboard.journal.recorded_days import State
 from pegboard.journal.records import HEADER_BYTES, frame
+from pegboard.journal.rows import Rows
 from pegboard.journal.sent_parts import OFFSET_BITS, SentParts
 from pegboard.journal.stream import FEED, Stream
 
-_pack_story_header: Final = STORY_HEADER.pack
-_packed: Final[Any] = Raw
 _write: Final = os.write
-_ENTRIES_A_GROUP: Final = 15  # the most that MessagePack heads with one byte
-_LONG_LIST: Final = b"\xdd"
+_NO_NOTES: Final = pack({})
+_MOST_BYTES_KEPT: Final = 16 << 20  # of a buffer that one large commit has grown
 
 
 @final
@@ -40,13 +38,15 @@ class Journal:
         self.bytes_taken = 0
         self.fsync = fsync
         self.keeps_entries = True  # unless nobody will ever read them, as in a backtest
+        self.before_write: Callable[[], None] | None = None  # for a note that changes very often
         self._descriptor = -1
         self._base = 0
         self._streams: dict[str, Stream] = {}
         self._touched: list[Stream] = []
-        self._entries: list[object] = []
-        self._moves = MoveRows()
-        self._groups: list[bytes] = []  # earlier entries, packed end to end
+        self._count = 0
+        self._entries = BytesWriter()
+        self._rows = Rows(self._entries)
+        self._payload = BytesWriter()
         self._new_notes: dict[str, Any] = {}
 
     def append_to(self, descriptor: int, number: int, offset: int) -> None:
@@ -70,14 +70,11 @@ class Journal:
         return State(clock, exchange, streams, self.notes, self.last_offset, self.offset)
 
     def record(self, time: int, command: Command, events: list[Event]) -> None:
-        entries = self._entries
-        if len(entries) == _ENTRIES_A_GROUP:
-            # A batch is packed as it grows, while its rows are still in the processor's cache.
-            self._groups.append(pack(entries)[1:])
-            entries.clear()
-        moves = self._moves
-        rows = [moves.row(each) if isinstance(each, Repriced) else to_row(each) for each in events]
-        entries.append((time, to_row(command), rows))
+        self._count += 1
+        begin_list(self._entries, 3)
+        put_number(self._entries, time)
+        self._rows.put_command(command)
+        self._rows.put_events(events)
 
     def note(self, name: str, value: Any) -> None:
         """Keep a plain value from the next commit on."""
@@ -86,29 +83,21 @@ class Journal:
 
     def write(self, clock: int) -> None:
         """Raises OSError, after which the file may end in a torn record."""
-        if not (self._entries or self._touched or self._new_notes):
+        if self.before_write is not None:
+            self.before_write()
+        if not (self._count or self._touched or self._new_notes):
             return
-        count = len(self._entries) + _ENTRIES_A_GROUP * len(self._groups)
-        entries: object = self._entries
-        if self._groups:
-            self._groups.append(pack(entries)[1:])
-            entries = _packed(_LONG_LIST + count.to_bytes(4, "big") + b"".join(self._groups))
-            self._groups.clear()
-        story = pack((clock, entries, self._new_notes))
-        self.commands += count
-        self._entries.clear()
-        if self._new_notes:
-            self._new_notes.clear()
-        header = _pack_story_header(len(story))
-        pieces = [header, story]
-        position = self._base + self.offset + HEADER_BYTES + len(header) + len(story)
+        out = self._payload
+        self._put_story(out, clock)
         for stream in self._touched:
-            part = stream.take_part(position)
-            pieces.append(part)
-            position += len(part)
+            stream.put_part(out, self._base + self.offset + HEADER_BYTES)
         self._touched.clear()
-        pieces.append(SEAL)
-        record = frame(b"".join(pieces), self.offset)
+        out.write(SEAL)
+        record = frame(out.getvalue(), self.offset)
+        out.truncate(0)
+        if len(record) > _MOST_BYTES_KEPT:
+            self._entries, self._payload = BytesWriter(), BytesWriter()
+            self._rows = Rows(self._entries)
         written = _write(self._descriptor, record)
         while written < len(record):
             written += _write(self._descriptor, record[written:])
@@ -117,3 +106,17 @@ class Journal:
         self.last_offset = self.offset
         self.offset += written
         self.bytes_taken += written
+
+    def _put_story(self, out: BytesWriter, clock: int) -> None:
+        start = leave_size(out)
+        begin_list(out, 3)
+        put_number(out, clock)
+        begin_list(out, self._count)
+        out.write(self._entries.getvalue())
+        out.write(pack(self._new_notes) if self._new_notes else _NO_NOTES)
+        put_size(out, start)
+        self.commands += self._count
+        self._count = 0
+        self._entries.truncate(0)
+        if self._new_notes:
+            self._new_notes.clear()

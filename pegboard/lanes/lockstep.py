@@ -110,15 +110,15 @@ class Lockstep:
     def _ask(self, lanes: list[Lane], now: int) -> None:
         self.rounds += 1
         sequences = [self._sequence(lane, now) for lane in lanes]
-        for lane, sequence in zip(lanes, sequences, strict=True):
+        for index, lane in enumerate(lanes):
             lane.steps = lane.steps + 1 if lane.stepped_at == now else 1
             lane.stepped_at, lane.news = now, False
-            lane.asked = f"STEP {format_nanos(now)} {sequence}" if lane.test is None else "STEP"
+            lane.asked = "STEP" if lane.test else f"STEP {format_nanos(now)} {sequences[index]}"
             if lane.next_multiple <= now:
                 night = now % DAY >= _NOON and self._sequencer.view.phase() is Phase.CLOSED
                 lane.next_multiple = NEVER if night else _multiple_from(now + 1, lane.step)
             lane.remember()
-        for lane, sequence in zip(lanes, sequences, strict=True):
+        for index, lane in enumerate(lanes):
             if lane.steps > MOST_STEPS_AN_INSTANT:
                 lane.steps = 0
                 lane.dismiss(
@@ -126,7 +126,7 @@ class Lockstep:
                     "Each answer brings another request, so the clock can never move"
                 )
             else:
-                lane.ask(lane.asked, sequence)
+                lane.ask(lane.asked, sequences[index])
         self._settle()
 
     def _sequence(self, lane: Lane, now: int) -> int:

@@ -47,9 +47,12 @@ class TickIntake:
         return admitted
 
     def submit_tick(self, command: Command, time: int | None) -> None:
+        self.submit_at(command, self._clock.time if time is None else time)
+
+    def submit_at(self, command: Command, time: int) -> None:
         """Under a clock that runs by itself, a tick's time means nothing here."""
         clock = self._clock
-        if time is not None and not clock.runs:
+        if not clock.runs:
             if time > clock.time:
                 self._agenda.leap(time)
             elif time < clock.time:

@@ -72,7 +72,9 @@ class Player:
         self._speed = speed
         self._paused = False
         self._played: int = 0 if self._synthetic else self._journal.notes.get(PLAYED_NOTE, 0)
-        self._to_skip = self._played
+        self._to_skip = self._noted = self._played
+        if not self._synthetic:
+            self._journal.before_write = self._note_position
         self._refused = 0
         self._finished = False
         self._listed: set[str] = set()
@@ -230,17 +232,20 @@ class Player:
                 self._symbol = symbol
                 if symbol not in self._listed and symbol:  # a circuit breaker has none
                     self._list(symbol)
-            self._intake.submit_tick(command, time)
+            self._intake.submit_at(command, time)
         except BadCommand as error:
             self._refused += 1
             if self._refused <= _REFUSALS_LOGGED:
                 log.warning("a tick was refused", tick=repr(command), cause=str(error))
         self._last_time = time
         self._played += 1
-        if not self._synthetic:
-            self._journal.note(PLAYED_NOTE, self._played)
         if self._holds_at_quote and self._market.holds_after(command, self._played):
             self._open()
+
+    def _note_position(self) -> None:
+        if self._noted != self._played:
+            self._noted = self._played
+            self._journal.note(PLAYED_NOTE, self._played)
 
     def _list(self, symbol: str) -> None:
         self._listed.add(symbol)

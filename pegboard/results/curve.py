@@ -27,12 +27,14 @@ class Curve:
     def days(self) -> list[tuple[int, int]]:
         """The first and last time of each."""
         days: list[tuple[int, int]] = []
+        first = last = -DAY
         for time, _ in self.points:
-            if days and days[-1][0] // DAY == time // DAY:
-                days[-1] = (days[-1][0], time)
-            else:
-                days.append((time, time))
-        return days
+            if time // DAY != first // DAY:
+                if first >= 0:
+                    days.append((first, last))
+                first = time
+            last = time
+        return [*days, (first, last)] if self.points else days
 
     def _thin(self) -> None:
         # A power of two, so that each span is made of whole earlier ones.

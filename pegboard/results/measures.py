@@ -46,7 +46,7 @@ def markout(run: Run, fills: Iterable[Fill], seconds: int) -> Total:
         if index < len(fill.midpoints):
             return fill.midpoints[index]
         day = fill.time // DAY
-        lasted = fill.time + seconds * SECOND <= run.day_ends[day]
+        lasted = fill.time + seconds * SECOND <= run.day_end(day)
         return run.markets[day, fill.symbol].midpoint if lasted else 0
 
     return _gain(fills, later)

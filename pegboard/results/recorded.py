@@ -7,7 +7,7 @@ from itertools import pairwise
 from pathlib import Path
 
 from exchange.messages.commands import Register
-from pegboard.journal.recorded_days import RecordedDay, recorded_days
+from pegboard.journal.recorded_days import RecordedDay, some_recorded_days
 from pegboard.journal.records import FolderError
 from pegboard.journal.replay import load_exchange
 from pegboard.results.run import HEEDED, Run, Wanted
@@ -15,9 +15,7 @@ from pegboard.results.run import HEEDED, Run, Wanted
 
 def read_run(folder: Path, wanted: Wanted) -> tuple[Run, list[str]]:
     """Every kept day, and the names of the trading sessions. Raises FolderError."""
-    days = recorded_days(folder)
-    if not days:
-        raise FolderError(f"{folder} has no journal: give a venue's data_dir")
+    days = some_recorded_days(folder)
     for day, following in pairwise(days):
         if following.number != day.number + 1:
             raise FolderError(f"{folder} lacks the journal that follows {day.path.name}")

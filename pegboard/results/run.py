@@ -108,7 +108,6 @@ class Run:
         self.courses: dict[str, Course] = {}
         self.pnl = Curve()
         self.max_drawdown = 0
-        self.day_ends: dict[int, int] = {}  # when each day's last quote, trade or fill came
         self.rules = Rules()
         self.rules_used: list[Rules] = []  # those that orders met
         self.has_history = False
@@ -117,6 +116,8 @@ class Run:
         self.notes: list[str] = []  # what else the page should say was assumed
         self._wanted = wanted
         self._orders: dict[int, _Order] = {}
+        self._day_ends: dict[int, int] = {}  # but for the latest day's
+        self._latest = 0
         self._pnl = 0
         self._peak = 0
         # What the present entry has brought, which is counted when it is whole.
@@ -127,7 +128,7 @@ class Run:
 
     def take(self, time: int, command: Command, events: list[Event]) -> None:
         if isinstance(command, Sale):
-            self.day_ends[time // DAY] = time
+            self._note_time(time)
             if command.fills and (market := self.markets.get((time // DAY, command.symbol))):
                 market.trade(command.quantity, command.price)
         elif isinstance(command, SetRules):
@@ -150,6 +151,15 @@ class Run:
             self._count_trades()
         if self._moved:
             self._revalue(time)
+
+    def day_end(self, day: int) -> int:
+        """When its last quote, trade or fill came, or zero."""
+        return self._latest if day == self._latest // DAY else self._day_ends.get(day, 0)
+
+    def _note_time(self, time: int) -> None:
+        if time // DAY != self._latest // DAY:
+            self._day_ends[self._latest // DAY] = self._latest
+        self._latest = time
 
     def _report(self, report: Report) -> None:
         if isinstance(report, (Accepted, Replaced)):
@@ -174,7 +184,7 @@ class Run:
             return
         time, symbol = event.time, event.symbol
         day = time // DAY
-        self.day_ends[day] = time
+        self._note_time(time)
         if (course := self.courses.get(symbol)) is not None:
             midpoint, market = course.mark.midpoint, self._market(course, day, False)
             if midpoint != market.midpoint:
@@ -243,7 +253,7 @@ class Run:
     def _fill(self, report: Filled) -> None:
         session, symbol = report.order.session, report.order.symbol
         self.tally.hear(report)
-        self.day_ends[report.time // DAY] = report.time
+        self._note_time(report.time)
         if _from_tape(report):
             self._tape_matches.add(report.match_id)
         if self._wanted(session):

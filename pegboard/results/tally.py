@@ -61,7 +61,9 @@ class Position:
 
     @property
     def value(self) -> int:
-        return self.quantity * self.mark.price * self.mark.multiplier
+        # Compiled, a product is slow if a factor is negative or large.
+        value = abs(self.quantity) * self.mark.multiplier * self.mark.price
+        return value if self.quantity > 0 else -value
 
     @property
     def pnl(self) -> int:

@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from time import monotonic_ns
 from typing import Final, NoReturn, Protocol, final
+
+from librt.time import time as seconds_now
 
 from exchange.exchange import Exchange
 from exchange.inspector import Inspector
@@ -56,7 +57,8 @@ class Sequencer:
         self.clock = clock
         self.failed = False
         self.turns = Turns(SYNCED_TURN_NANOSECONDS if journal.fsync else TURN_NANOSECONDS)
-        self._turn_ends = 0
+        self._turn_began = 0.0
+        self._turn_seconds = 0.0
         # To drop one, assign a new list: a listener may do so while it is being called.
         self.listeners: list[Listener] = []
         # A commit that leaves a timer due before `alarm` calls `on_earlier_timer`.
@@ -77,10 +79,10 @@ class Sequencer:
 
     def has_time(self) -> bool:
         """Whether the turn has room for more. The first call after a commit begins one."""
-        now: int = monotonic_ns()
-        if not self._turn_ends:
-            self._turn_ends = now + self.turns.length
-        return now < self._turn_ends
+        now = seconds_now()  # the cheapest clock; one that is set back only ends a turn
+        if not self._turn_began:
+            self._turn_began, self._turn_seconds = now, self.turns.length / 1e9
+        return 0.0 <= now - self._turn_began < self._turn_seconds
 
     def later(self, resume: Callable[[], None]) -> None:
         self.turns.later(resume)
@@ -158,7 +160,7 @@ class Sequencer:
             self.fail(error)
 
     def commit(self) -> None:
-        self._turn_ends = 0
+        self._turn_began = 0.0
         self.write()
         for flush in self._flushers:
             flush()

@@ -13,6 +13,8 @@ TICKS: Final = "ticks"
 SIMULATED: Final = "simulated"
 WALL: Final = "wall"
 
+_monotonic_ns: Final = monotonic_ns  # compiled, only a final name needs no look-up
+
 
 @final
 class Clock:
@@ -49,7 +51,7 @@ class Clock:
             return self._set_to
         if self._wall:
             return max(from_utc(time_ns()), self.time)
-        elapsed: int = monotonic_ns() - self._set_at
+        elapsed: int = _monotonic_ns() - self._set_at
         if self.speed != 1.0:
             elapsed = int(min(elapsed * self.speed, float(NEVER)))
         return self._set_to + elapsed

@@ -10,18 +10,34 @@ from pegboard_client._fix.reports import Report, read_fields, read_report
 from pegboard_client._fix.terms import Number
 
 _REPORTS_KEPT = 10_000
-_MADE_LATE = ("order_id", "filled", "leaves", "average_price", "working_price", "reports")
+
+
+class _Late:
+    """An order's attribute that is made when it is first asked for: in a backtest, seldom."""
+
+    def __set_name__(self, owner: type, name: str) -> None:
+        self._name = name
+
+    def __get__(self, order: Order | None, owner: type) -> Any:
+        if order is None:
+            return self
+        order._catch_up()
+        return vars(order)[self._name]
+
+
+def _late() -> Any:
+    return _Late()
 
 
 class Order:
     """Made by `FixClient`, which keeps it up to date while connected."""
 
-    order_id: str
-    filled: int
-    leaves: int
-    average_price: Decimal | None
-    working_price: Decimal | None
-    reports: deque[Report]
+    order_id: str = _late()
+    filled: int = _late()
+    leaves: int = _late()
+    average_price: Decimal | None = _late()
+    working_price: Decimal | None = _late()
+    reports: deque[Report] = _late()
     _has_fills = False
     _is_made = False
     _unread: tuple[str, ...] = ()
@@ -37,13 +53,6 @@ class Order:
         self.status = "pending"
         self._price = price
         self._terms = terms
-
-    def __getattr__(self, name: str) -> Any:
-        """The rest is made when it is first asked for, which in a backtest is seldom."""
-        if name not in _MADE_LATE:
-            raise AttributeError(f"an order has no attribute {name!r}")
-        self._catch_up()
-        return vars(self)[name]
 
     @property
     def done(self) -> bool:
@@ -61,7 +70,7 @@ class Order:
         )
 
     def _hear_later(self, status: str, text: str) -> None:
-        """For a report that brings no fill, and changes neither the id nor the quantity."""
+        """For a report that changes neither the id nor the quantity."""
         if self._is_made:
             self._hear(read_report(read_fields(text, "8")))
         else:

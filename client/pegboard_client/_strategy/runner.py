@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import sys
 import warnings
 from collections.abc import Callable
 from datetime import datetime, timedelta
@@ -83,7 +84,10 @@ class Runner:
         numbers = count(-1, -1)
 
         def refuse(message_type: str, fields: Fields) -> int:
-            warnings.warn("the market has ended, so this request is not sent", stacklevel=5)
+            ours = 0  # frames, of which compiled functions have none
+            while sys._getframe(ours).f_globals.get("__name__", "").startswith("pegboard_client."):
+                ours += 1
+            warnings.warn("the market has ended, so this request is not sent", stacklevel=ours + 1)
             return next(numbers)
 
         self.trader.send = refuse

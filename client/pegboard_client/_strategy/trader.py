@@ -5,7 +5,6 @@ What users give is `Any`, since compiled code would refuse a number of NumPy's.
 
 from __future__ import annotations
 
-import re
 from collections import deque
 from collections.abc import Callable
 from typing import Any, Final, NamedTuple, final
@@ -19,8 +18,13 @@ from pegboard_client._fix.terms import Fields
 Send = Callable[[str, Fields], int]  # returns the message's sequence number
 
 _MOST_UNANSWERED: Final = 100_000
-# An acceptance or a cancellation. They are most reports, and only change an order's status.
-_find_plain: Final = re.compile("\x0111=([^\x01]+)\x0117=[0-9]+\x01150=([04])\x01").search
+# By ExecType and the OrdStatus that follows it.
+_PLAIN_STATUSES: Final = {
+    "0\x0139=0": "new",
+    "4\x0139=4": "cancelled",
+    "F\x0139=1": "partly_filled",
+    "F\x0139=2": "filled",
+}
 
 
 class _Change(NamedTuple):
@@ -70,13 +74,8 @@ class Trader:
         self._replacing.setdefault(order, []).append(_Change(name, quantity, price, terms))
 
     def hear(self, message_type: str, text: str) -> None:
-        if message_type == "8" and self._on_report is None:
-            found = _find_plain(text)
-            if found is not None and (order := self._orders.get(found[1])) is not None:
-                order._hear_later("new" if found[2] == "0" else "cancelled", text)
-                if found[2] == "4":
-                    self._forget(order, found[1])
-                return
+        if message_type == "8" and self._on_report is None and self._hear_plain(text):
+            return
         fields = read_fields(text, message_type)
         if message_type == "Y":
             raise ClientError(f"the venue refused its market data: {fields.get(58)}")
@@ -84,6 +83,28 @@ class Trader:
             self._report(read_report(fields, "cancel_rejected" if message_type == "9" else ""))
         elif message_type in ("3", "j"):
             self._refusal(fields)
+
+    def _hear_plain(self, text: str) -> bool:
+        """Most reports only change a status or a position, and the rest of them can wait."""
+        at = text.find("\x01150=") + 5
+        status = _PLAIN_STATUSES.get(text[at : at + 6])
+        name = _value(text, "\x0111=")
+        order = self._orders.get(name)
+        if status is None or order is None or self._replacing:
+            return False
+        if text[at] == "F":
+            if order._terms:  # it may name an option
+                return False
+            order._has_fills = True
+            shares = int(_value(text, "\x0132="))
+            self._hold(_value(text, "\x0155="), shares if order.side == "buy" else -shares)
+        order._hear_later(status, text)
+        if status == "cancelled" or status == "filled":
+            self._forget(order, name, True)
+        return True
+
+    def _hold(self, symbol: str, more: int) -> None:
+        self.positions[symbol] = self.positions.get(symbol, 0) + more
 
     def _refusal(self, fields: dict[int, str]) -> None:
         refused = int(fields.get(45, "0"))
@@ -101,19 +122,18 @@ class Trader:
                 self._settle_replace(order, report)
             order._hear(report)
             if order.done or kind == "cancel_rejected":
-                self._forget(order, name)
+                self._forget(order, name, order.done)
         # An option that was named by its terms comes back under its stock's symbol.
         if kind in ("fill", "busted") and 201 not in report.fields:
             sign = 1 if (report.side == "buy") == (kind == "fill") else -1
-            held = self.positions.get(report.symbol, 0)
-            self.positions[report.symbol] = held + sign * report.last_quantity
+            self._hold(report.symbol, sign * report.last_quantity)
         if self._on_report is not None:
             self._on_report(report)
 
-    def _forget(self, order: Order, request_id: str) -> None:
+    def _forget(self, order: Order, request_id: str, done: bool) -> None:
         if request_id != order.client_id:
             del self._orders[request_id]
-        if order.done and not order._has_fills:
+        if done and not order._has_fills:
             self._orders.pop(order.client_id, None)
 
     def _latest(self, order: Any) -> _Change:
@@ -138,3 +158,9 @@ class Trader:
     def _new_id(self) -> str:
         self._ids += 1
         return f"{self.id_prefix}-{self._ids}"
+
+
+def _value(text: str, start: str) -> str:
+    """Of a field that is there, and not the first."""
+    at = text.find(start) + len(start)
+    return text[at : text.find("\x01", at)]

@@ -6,8 +6,8 @@ import re
 from collections.abc import Iterator
 from typing import Final, final
 
-from exchange.messages.commands import Halt, Resume
-from exchange.messages.units import DAY, SECOND
+from exchange.messages.commands import Halt, Quote, Resume
+from exchange.messages.units import DAY, SECOND, is_usable
 from marketdata.tape.history.lobster_rows import (
     EXECUTE,
     HALT,
@@ -137,11 +137,12 @@ class LobsterReader(Reader):
             top = level[1]
             try:
                 ask, bid = book.whole(top[0]), book.whole(top[2])
-                quote = self.quote(
-                    symbol, "",
-                    0 if bid == NO_BID else bid, book.whole(top[3]) * lot,
-                    0 if ask == NO_ASK else ask, book.whole(top[1]) * lot,
-                )  # fmt: skip
+                bid_size, ask_size = book.whole(top[3]) * lot, book.whole(top[1]) * lot
+                if is_usable(bid, bid_size) and is_usable(ask, ask_size):
+                    quote = Quote(symbol, "", bid, bid_size, ask, ask_size)
+                else:
+                    bid, ask = 0 if bid == NO_BID else bid, 0 if ask == NO_ASK else ask
+                    quote = self.quote(symbol, "", bid, bid_size, ask, ask_size)
             except ValueError as error:
                 raise book.source.fault(level[0], error) from None
             yield time, quote

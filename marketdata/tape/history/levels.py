@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import final
 
-from exchange.messages.native import mypyc_attr
+from exchange.messages.native import i64, mypyc_attr
 
 
 @final
@@ -23,7 +23,8 @@ class Entry:
 @final
 @mypyc_attr(acyclic=True, free_list_len=1)
 class Level:
-    def __init__(self) -> None:
+    def __init__(self, key: i64) -> None:
+        self.key: i64 = key
         self.size = 0
         self.entries: list[Entry] = []  # as they came, with some that have no size left
         self.spent = 0
@@ -32,51 +33,43 @@ class Level:
 @final
 class Levels:
     def __init__(self) -> None:
-        self.keys: list[int] = []  # the best last
-        self.by_key: dict[int, Level] = {}
+        self._levels: list[Level] = []  # the best last
 
     def best(self) -> int:
         """Zero if the side is empty."""
-        return self.keys[-1] if self.keys else 0
+        return int(self._levels[-1].key) if self._levels else 0
 
-    def index(self, key: int) -> int:
-        """How many keys are worse."""
-        keys = self.keys
-        low, high = 0, len(keys)
-        while low < high:
-            middle = (low + high) >> 1
-            if keys[middle] < key:
-                low = middle + 1
-            else:
-                high = middle
-        return low
+    def keys(self, worst: int | None) -> list[int]:
+        first = 0 if worst is None else int(self._index(worst))
+        return [int(level.key) for level in self._levels[first:]]
 
     def size_at(self, key: int) -> int:
-        level = self.by_key.get(key)
+        level = self._find(self._index(key), key)
         return 0 if level is None else level.size
 
     def add(self, entry: Entry) -> None:
-        level = self.by_key.get(entry.key)
+        index = self._index(entry.key)
+        level = self._find(index, entry.key)
         if level is None:
-            level = self.by_key[entry.key] = Level()
-            self.keys.insert(self.index(entry.key), entry.key)
+            level = Level(entry.key)
+            self._levels.insert(int(index), level)
         level.size += entry.size
         level.entries.append(entry)
 
     def take(self, entry: Entry, size: int) -> None:
-        level = self.by_key[entry.key]
+        index = self._index(entry.key)
+        level = self._levels[index]
         level.size -= size
         entry.size -= size
         if level.size == 0:
-            del self.by_key[entry.key]
-            self.keys.pop(self.index(entry.key))
+            self._levels.pop(int(index))
         elif entry.size == 0:
             level.spent += 1
             if 2 * level.spent > len(level.entries) + 8:
                 level.entries, level.spent = self.at(entry.key), 0
 
     def at(self, key: int) -> list[Entry]:
-        level = self.by_key.get(key)
+        level = self._find(self._index(key), key)
         return [] if level is None else [entry for entry in level.entries if entry.size]
 
     def newest_first(self, key: int) -> list[Entry]:
@@ -85,3 +78,21 @@ class Levels:
         added = [entry for entry in entries if not entry.older]
         added.reverse()
         return added + [entry for entry in entries if entry.older]
+
+    def _index(self, key: i64) -> i64:
+        """How many keys are worse."""
+        levels = self._levels
+        low: i64 = 0
+        high: i64 = len(levels)
+        while low < high:
+            middle = (low + high) >> 1
+            if levels[middle].key < key:
+                low = middle + 1
+            else:
+                high = middle
+        return low
+
+    def _find(self, index: i64, key: i64) -> Level | None:
+        if index < len(self._levels) and self._levels[index].key == key:
+            return self._levels[index]
+        return None

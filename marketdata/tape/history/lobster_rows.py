@@ -57,7 +57,7 @@ class LobsterRows:
                 number += 1
                 if number <= grid.skip:
                     continue
-                if not (as_sold and self._scan(line)) and not self._read(number, line):
+                if not (as_sold and self._scan(line.encode())) and not self._read(number, line):
                     continue
                 sides = None if shown is None else self._sides(number, next(shown, None))
                 try:
@@ -90,8 +90,8 @@ class LobsterRows:
         self._firm = _firm(cells[6]) if grid.width > 6 else ""
         return True
 
-    def _scan(self, line: str) -> bool:
-        """The same, in a third of the time, if the line is just as LOBSTER writes it."""
+    def _scan(self, line: bytes) -> bool:
+        """The same, in a fraction of the time, if the line is just as LOBSTER writes it."""
         self._at = 0
         seconds = self._digits(line, _POINT)
         first = self._at
@@ -102,7 +102,7 @@ class LobsterRows:
         rest: i64 = len(line) - self._at
         if (seconds | nanos | kind | ref | size | price) < 0 or places > 9 or seconds > 86_400:
             return False
-        if ord(line[-1]) != _ONE or not (rest == 1 or (rest == 2 and ord(line[-2]) == _MINUS)):
+        if line[-1] != _ONE or not (rest == 1 or (rest == 2 and line[-2] == _MINUS)):
             return False
         while places < 9:
             nanos, places = 10 * nanos, places + 1
@@ -111,13 +111,14 @@ class LobsterRows:
         self._side = 1 if rest == 1 else -1
         return True
 
-    def _digits(self, line: str, ending: i64) -> i64:
+    def _digits(self, line: bytes, ending: i64) -> i64:
         """The next number, or -1 unless that character ends it."""
-        at = first = self._at
-        end: i64 = min(len(line), first + 18)
+        at: i64 = self._at
+        first: i64 = at
+        end: i64 = len(line)
         number: i64 = 0
-        while at < end:
-            code: i64 = ord(line[at])
+        while at < end and at < first + 18:
+            code: i64 = line[at]
             if not _ZERO <= code <= _ZERO + 9:
                 self._at = at + 1
                 return number if code == ending and at > first else -1

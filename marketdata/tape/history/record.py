@@ -23,7 +23,7 @@ from exchange.messages.recorded import (
     RecordedTrades,
     RecordedTrading,
 )
-from exchange.messages.units import DAY, MAX_PRICE, MAX_QUANTITY
+from exchange.messages.units import DAY, MAX_QUANTITY, is_usable
 from marketdata.tape.history.levels import Entry, Levels
 from marketdata.tape.tick import Tick
 
@@ -190,7 +190,7 @@ class RecordBook:
     def drop_stale(self, side: int, shown: dict[int, int], whole: bool) -> None:
         """`shown` has the size at each key, of the `whole` side or down to its deepest level."""
         levels = self.bids if side > 0 else self.asks
-        for key in levels.keys[0 if whole else levels.index(min(shown)) :]:
+        for key in levels.keys(None if whole else min(shown)):
             extra = levels.size_at(key) - shown.get(key, 0)
             for entry in levels.newest_first(key) if extra > 0 else []:
                 if extra:
@@ -221,9 +221,9 @@ class RecordBook:
             if old is not None:
                 self._cancel(old, ALL)
             return
-        key = side * price
+        key = price if side > 0 else -price
         contra = self.asks if side > 0 else self.bids
-        while contra.keys and contra.keys[-1] >= -key and self._trading is Trading.OPEN:
+        while 0 != contra.best() >= -key and self._trading is Trading.OPEN:
             for stale in contra.newest_first(contra.best()):
                 self._drop_crossed(stale)
         if old is not None:
@@ -287,7 +287,7 @@ class RecordBook:
         return 1 if price <= bid else -1 if 0 < ask <= price else 0
 
     def _is_usable(self, size: int, price: int) -> bool:
-        if 0 < price <= MAX_PRICE and 0 < size <= MAX_QUANTITY:
+        if is_usable(price, size):
             return True
         if price < 0 or not 0 <= size <= MAX_QUANTITY:
             raise ValueError(f"its price is negative, or its size not from 0 to {MAX_QUANTITY:,}")

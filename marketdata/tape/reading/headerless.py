@@ -7,6 +7,7 @@ from collections.abc import Callable, Iterator
 from contextlib import suppress
 from typing import Final, final
 
+from exchange.messages.units import whole_number
 from marketdata.tape.reading.delimited import DELIMITERS, is_blank, rows, split
 from marketdata.tape.reading.numerals import Numerals, is_absent
 from marketdata.tape.reading.source import Source
@@ -14,6 +15,7 @@ from marketdata.tape.reading.source import Source
 _NUMBER: Final = re.compile(r"\s*[+-]?\d[\d.,eE+' \xa0\u202f]*\s*")
 _LEAST_NUMBERS: Final = 3
 _ROWS_JUDGED: Final = 9
+_TENS: Final[list[int]] = [10**power for power in range(10)]
 
 
 @final
@@ -90,6 +92,8 @@ class Grid:
         return True
 
     def whole(self, text: str) -> int:
+        if (number := whole_number(text)) >= 0:
+            return number
         try:
             return int(text)
         except ValueError:
@@ -98,8 +102,9 @@ class Grid:
     def elapsed(self, text: str, unit: int) -> int:
         """Nanoseconds, from a count of `unit` nanoseconds that may have decimals."""
         whole, _, fraction = text.partition(".")
-        if len(whole) > 3 and whole.isdigit() and fraction.isdigit() and len(fraction) <= 9:
-            return int(whole) * unit + int(fraction.ljust(9, "0")) * unit // 1_000_000_000
+        count, part = whole_number(whole), whole_number(fraction)
+        if len(whole) > 3 and count >= 0 and part >= 0 and len(fraction) <= 9:
+            return count * unit + part * unit // _TENS[len(fraction)]
         if is_absent(text):
             raise ValueError("the time is missing")
         return round(self.numerals.decimal(text) * unit)

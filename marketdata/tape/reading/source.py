@@ -140,9 +140,11 @@ class Source:
         with self.open() as stream:
             encoding = encoding_of(stream.peek(200)[:200])
             decoder = codecs.getincrementaldecoder(encoding)("pegboard-windows")
-            decode = io.IncrementalNewlineDecoder(decoder, translate=True).decode
+            newlines, has_returns = io.IncrementalNewlineDecoder(None, translate=True), False
             for data in _pieces(stream):
-                chunk = decode(data, not data)
+                chunk = decoder.decode(data, not data)
+                if has_returns := has_returns or "\r" in chunk:
+                    chunk = newlines.decode(chunk, not data)
                 # Files joined with `cat` have marks inside; old Windows tools end with Ctrl-Z.
                 if "\ufeff" in chunk or "\x1a" in chunk:
                     chunk = chunk.replace("\ufeff", "").replace("\x1a", "")

@@ -5,7 +5,8 @@ from __future__ import annotations
 from dataclasses import dataclass, field
 from struct import Struct
 
-from gateway.codec.message import quoted, whole_number
+from exchange.messages.units import whole_number
+from gateway.codec.message import quoted
 from pegboard.certify.wire import Line, Wire
 from pegboard.venue.venue import Venue
 

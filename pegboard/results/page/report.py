@@ -84,7 +84,7 @@ def _over_time(run: Run) -> list[Html]:
     lines = [run.pnl, *(course.midpoint for course in run.courses.values())]
     starts = sorted((first for line in lines for first, _ in line.days()), reverse=True)
     firsts = {first // DAY: first for first in starts}
-    days = [(first, max(first, run.day_ends.get(day, 0))) for day, first in sorted(firsts.items())]
+    days = [(first, max(first, run.day_end(day))) for day, first in sorted(firsts.items())]
     end = days[-1][1]
     pnl = steps("P&L", _points(run.pnl, end), fill="tozeroy", fillcolor="#2563c91f")
     parts = [section("P&L over time", time_plot({"Dollars, after fees": [pnl]}, days))]

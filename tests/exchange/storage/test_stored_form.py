@@ -7,6 +7,7 @@ from inspect import Signature
 from pathlib import Path
 
 import pytest
+from librt.strings import BytesWriter
 
 from exchange.messages import commands, day_events, events, recorded, settings, terms
 from exchange.messages import order_reports as reports
@@ -17,8 +18,8 @@ from exchange.messages.reasons import Reason
 from exchange.messages.terms import PLAIN, Kind, Lifetime, Routing, Side, Terms
 from exchange.storage.stored_form import from_row, generic_row, to_row
 from model.flow import play
-from pegboard.journal.moves import MoveRows
 from pegboard.journal.packing import pack, unpack
+from pegboard.journal.rows import Rows
 
 # Each stored class's fields, and each enumeration's values. Only ever add to the end of a list.
 FORMAT = json.loads(Path(__file__).with_name("stored_format.json").read_text())
@@ -74,6 +75,16 @@ def test_every_record_is_stored_field_by_field_and_read_back():
     for record in records:
         assert to_row(record) == generic_row(record)
         assert from_row(unpack(pack(to_row(record)))) == record
+    out = BytesWriter()
+    rows = Rows(out)
+    for record in records:
+        out.truncate(0)
+        if isinstance(record, commands.Command):
+            rows.put_command(record)
+            assert out.getvalue() == pack(generic_row(record))
+        else:
+            rows.put_events([record])
+            assert out.getvalue() == pack([generic_row(record)])
     met = {type(record).__name__ for record in records} | {"Reason"}
     assert met == {name for name, kind in STORED.items() if issubclass(kind, Record)}
 
@@ -94,19 +105,6 @@ def test_terms_are_not_confused_when_their_caches_turn_over():
 def test_a_bad_row_is_refused(row):
     with pytest.raises(ValueError, match="not a stored record"):
         from_row(row)
-
-
-def test_moved_pegs_pack_to_the_bytes_of_any_other_report():
-    rows = MoveRows()
-    moves = [
-        event
-        for seed in range(4)
-        for entry in play(seed, 400)
-        for event in entry.events
-        if isinstance(event, reports.Repriced)
-    ]
-    assert len(moves) > 100
-    assert [pack(rows.row(move)) for move in moves] == [pack(generic_row(move)) for move in moves]
 
 
 def test_a_dataclass_keeps_its_fields_where_python_sees_no_signature():

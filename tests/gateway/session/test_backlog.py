@@ -11,7 +11,7 @@ def test_a_backlog_waits_in_the_store_and_comes_out_in_order(tmp_path):
     rig = EchoRig()
     peer = rig.logged_on()
     with (tmp_path / "store").open("w+b") as disk:
-        rig.store.append = lambda message: disk.write(message)
+        rig.session._append = disk.write
         tracemalloc.start()
         for _ in range(COUNT):
             rig.session.send("8", BODY)
