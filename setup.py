@@ -69,7 +69,9 @@ HOT = [
     "pegboard/backtesting/seat.py",
     "pegboard/lanes/*.py",
     "pegboard/results/curve.py",
+    "pegboard/results/fills.py",
     "pegboard/results/market_day.py",
+    "pegboard/results/measures.py",
     "pegboard/results/run.py",
     "pegboard/results/tally.py",
     "pegboard/sequencing/sequencer.py",
@@ -97,8 +99,6 @@ COLD = (
     "exchange.storage.",
     "gateway.trading.security_list",
 )
-# Else each call between two of our own functions goes through the dynamic linker's table.
-DIRECT_CALLS = ["-fvisibility=hidden", *(["-fno-plt"] if sys.platform == "linux" else [])]
 GROUP = "pegboard_hot"
 BATCHES = Path("build", "batches")
 MOST_JOBS = 8  # each takes a few hundred megabytes
@@ -140,7 +140,7 @@ def extensions() -> list[Extension]:
     library.depends += library.sources
     library.sources = batches(library.sources)
     # A newer compiler's new warning about generated code must not stop an install.
-    library.extra_compile_args = [*library.extra_compile_args, "-Wno-error", *DIRECT_CALLS]
+    library.extra_compile_args = [*library.extra_compile_args, "-Wno-error"]
     return [library, *shims]
 
 

@@ -47,14 +47,21 @@ def round_trip(rounds: int) -> None:
 
 
 def tail(rounds: int) -> None:
+    """Each side on a core of its own, or else the scheduler's time slices are the tail."""
     rate = median(_rate(servers.pegboard) for _ in range(3)) / 2
-    runs = []
-    for _ in range(rounds):
-        with servers.pegboard() as load:
-            runs.append(load.open_loop(load.orders(2 * ORDERS), rate))
     print(f"  offered: {rate:,.0f} a second")
-    for percent in (50, 99, 99.9):
-        show(f"p{percent}", [percentile(run, percent) * 1e6 for run in runs], "µs")
+    cores = os.sched_getaffinity(0)
+    runs = {"Pegboard": [], "uvloop echo": []}
+    for _ in range(rounds):
+        for name, server in zip(runs, (servers.pegboard, servers.echo), strict=True):
+            os.sched_setaffinity(0, {max(cores)})
+            with server() as load:
+                os.sched_setaffinity(0, {min(cores)})
+                runs[name].append(load.open_loop(load.orders(2 * ORDERS), rate))
+    os.sched_setaffinity(0, cores)
+    for name, own in runs.items():
+        for percent in (50, 99, 99.9):
+            show(f"{name}, p{percent}", [percentile(run, percent) * 1e6 for run in own], "µs")
 
 
 def fan_out(rounds: int) -> None:

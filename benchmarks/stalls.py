@@ -3,6 +3,7 @@
 import json
 import socket
 import threading
+import time
 from collections.abc import Callable
 from contextlib import closing, suppress
 from pathlib import Path
@@ -37,6 +38,9 @@ def bystander(rounds: int) -> None:
         worst, memory = zip(*[watch(CONFIG, load_up) for _ in range(rounds)], strict=True)
         show(name, list(worst), "ms at worst")
         show("", list(memory), "MB at most")
+    show(
+        "one tick under 10,000 pegs", [_longest_tick(10_000) for _ in range(rounds)], "ms at worst"
+    )
 
 
 def watch(
@@ -79,10 +83,27 @@ def _read_until(load: Load, words: bytes, count: int) -> None:
         count, tail = count - data.count(words), data[1 - len(words) :]
 
 
+def _rest_pegs(venue: Subject, load: Load, pegs: int) -> None:
+    send_ticks(venue, [_quote("100.00")])
+    load.pipelined([load.order(True, 100, "40=P\x0118=R\x01") for _ in range(pegs)])
+
+
+def _longest_tick(pegs: int) -> float:
+    """The same 400 ticks one at a time, with nobody else there."""
+    with subject(CONFIG) as venue, closing(venue.load()) as load:
+        _rest_pegs(venue, load, pegs)
+        seconds = []
+        for bid in ["100.01", "100.00"] * 200:
+            start = time.perf_counter()
+            send_ticks(venue, [_quote(bid)])
+            seconds.append(time.perf_counter() - start)
+            _read_until(load, b"\x01150=D\x01", pegs)
+        return max(seconds) * 1e3
+
+
 def _ticks_under(pegs: int):
     def load_up(venue: Subject, load: Load) -> Callable[[], None]:
-        send_ticks(venue, [_quote("100.00")])
-        load.pipelined([load.order(True, 100, "40=P\x0118=R\x01") for _ in range(pegs)])
+        _rest_pegs(venue, load, pegs)
 
         def read() -> None:
             with suppress(OSError):
@@ -99,8 +120,7 @@ def moved_peg(rounds: int) -> None:
 
     def cost(pegs: int = 1_000, ticks: int = 300) -> float:
         with subject(CONFIG) as venue, closing(venue.load(1)) as load:
-            send_ticks(venue, [_quote("100.00")])
-            load.pipelined([load.order(True, 100, "40=P\x0118=R\x01") for _ in range(pegs)])
+            _rest_pegs(venue, load, pegs)
             before = cpu_seconds(venue.pid)
             for _ in range(ticks // 10):
                 send_ticks(venue, [_quote("100.01"), _quote("100.00")] * 5)

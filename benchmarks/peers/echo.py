@@ -1,4 +1,4 @@
-"""The floor: uvloop answers each read at once, with bytes that pass for an answer."""
+"""The floor: uvloop answers each read at once, with bytes that pass for acknowledgements."""
 
 import asyncio
 import sys
@@ -8,10 +8,12 @@ import uvloop
 
 class Echo(asyncio.Protocol):
     def connection_made(self, transport):
-        self.transport = transport
+        self.transport, self.tail = transport, b""
 
     def data_received(self, data):
-        self.transport.write(data + b"150=0\x01")
+        orders = (self.tail + data).count(b"\x0135=D")
+        self.tail = (self.tail + data)[-4:]
+        self.transport.write(data + b"\x01150=0\x01" * orders)
 
 
 async def serve():

@@ -101,16 +101,22 @@ def load(state: State) -> Exchange:
                 ids.add(client_id, fate)
     for book_state in state["books"]:
         _load_book(market, book_state)
-    orders = [_load_order(market, row) for row in state["orders"]]
-    _load_auctions(market, state["books"], orders)
+    orders: list[Order] = []
+    unusual: list[Order] = []  # picked out now, since each pass over all orders is slow
+    told: dict[int, int] = dict(state.get("told", []))
+    for row in state["orders"]:
+        order = _load_order(market, row)
+        orders.append(order)
+        if order.request.kind is not Kind.LIMIT or (told and order.id in told):
+            unusual.append(order)
+    _load_auctions(market, state["books"], unusual)
     for order in by_time(orders):
         _requeue(market, order)
     for order in sorted(
-        [o for o in orders if o.request.kind is Kind.PEGGING_QUOTE and not o.called], key=_entered
+        [o for o in unusual if o.request.kind is Kind.PEGGING_QUOTE and not o.called], key=_entered
     ):
         follow(order, order.book.pegging_quotes)
-    told = dict(state.get("told", []))
-    for order in orders:
+    for order in by_time(unusual):
         if order.id in told:
             market.told[order.id] = told[order.id]
             if order.level is not None and not (order.grouped or order.stopped):

@@ -24,24 +24,27 @@ class Outbox:
         self._due = due  # the outboxes that the next flush must look at
         self._frames: list[bytes] = []
         self._bytes = 0
+        self._has_room = True
         self.runs: list[Run] = []  # these follow the frames
         self.listed = False
 
     def wake(self) -> None:
         if not self.listed:
             self.listed = True
+            # A commit's burst stays whole, for a client that keeps up.
+            self._has_room = self._bytes < MEMORY_BYTES
             self._due.append(self)
 
     def put(self, number: int, frame: bytes) -> None:
         runs = self.runs
-        if not runs and self._bytes < MEMORY_BYTES:
+        self.wake()
+        if not runs and self._has_room:
             self._frames.append(frame)
             self._bytes += len(frame)
         elif runs and not runs[-1].again:
             runs[-1].last = number
         else:
             runs.append(Run(number, number, False))
-        self.wake()
 
     def resend(self, first: int, last: int) -> None:
         self.runs.append(Run(first, last, True))
@@ -50,7 +53,7 @@ class Outbox:
     def take_frames(self) -> list[bytes]:
         frames = self._frames
         self._frames = []
-        self._bytes = 0
+        self._bytes, self._has_room = 0, True
         return frames
 
     def is_empty(self) -> bool:

@@ -47,7 +47,7 @@ class Backlog:
             return False
         # Trimming from the last release leaves a burst of any size whole for those who keep up.
         surplus = self.released - self._recent_first - RECENT_MESSAGES
-        if surplus > RECENT_MESSAGES:
+        if surplus > BATCH_MESSAGES:
             del self._recent[:surplus]
             self._recent_first += surplus
         self.released = self.next_number

@@ -91,3 +91,9 @@ def put_size(out: BytesWriter, start: i64) -> None:
     size: i64 = len(out) - start
     for place in range(4):
         out[start - 4 + place] = int(size >> 8 * place & 0xFF)
+
+
+def fill_in(out: BytesWriter, end: i64, width: i64, number: i64) -> None:
+    """A number for which room was left before `end`."""
+    for place in range(width):
+        out[end - 1 - place] = int(number >> 8 * place & 0xFF)

@@ -37,8 +37,12 @@ def damage(path: Path, offset: int, cause: object) -> FolderError:
 
 
 def frame(payload: bytes, offset: int) -> bytes:
+    return header_of(payload, offset) + payload
+
+
+def header_of(payload: bytes, offset: int) -> bytes:
     """The checksum starts from the record's offset, so a record is valid only where it was put."""
-    return _pack_header(_MARK, len(payload), _crc32(payload, offset & 0xFFFFFFFF)) + payload
+    return _pack_header(_MARK, len(payload), _crc32(payload, offset & 0xFFFFFFFF))
 
 
 def read_records(path: Path, start: int = 0) -> Iterator[tuple[int, bytes]]:

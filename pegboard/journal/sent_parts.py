@@ -28,6 +28,7 @@ class SentParts:
         # A reader who is behind takes one large part in several bites.
         self._last_position = 0
         self._last_messages: list[bytes] = []
+        self._body_position, self._body = 0, b""  # the part that was checked last
 
     def add(self, number: int, path: Path) -> None:
         self._paths[number] = path
@@ -47,11 +48,14 @@ class SentParts:
     def messages(self, position: int, length: int) -> list[bytes]:
         if position != self._last_position:
             checksum = self._check(position)[3]
-            file = self._file(position)
-            file.seek((position & _OFFSET_MASK) + PART_HEADER_BYTES)
-            body = file.read(length)
-            if crc32(body) != checksum:
-                self._refuse(position)
+            body = self._body
+            if position != self._body_position:
+                file = self._file(position)
+                file.seek((position & _OFFSET_MASK) + PART_HEADER_BYTES)
+                body = file.read(length)
+                if crc32(body) != checksum:
+                    self._refuse(position)
+            self._body_position, self._body = 0, b""
             self._last_messages = Part(0, 0, 0, body).messages
             self._last_position = position
         return self._last_messages
@@ -73,7 +77,8 @@ class SentParts:
             body = start + PART_HEADER_BYTES
             if len(self._checked) == _MOST_CHECKED:
                 self._checked.clear()
-            self._checked[position] = previous, first, length, crc32(payload[body : body + length])
+            self._body_position, self._body = position, payload[body : body + length]
+            self._checked[position] = previous, first, length, crc32(self._body)
         return self._checked[position]
 
     def _refuse(self, position: int) -> NoReturn:

@@ -1,4 +1,4 @@
-"""Gathers what happens between two commits, and appends it as one record in one write."""
+"""Gathers what happens between two commits, and appends it as one record."""
 
 from __future__ import annotations
 
@@ -10,17 +10,21 @@ from librt.strings import BytesWriter
 
 from exchange.messages.commands import Command
 from exchange.messages.events import Event
-from pegboard.journal.commits import SEAL
+from pegboard.journal.commits import SEAL, STORY_HEADER_BYTES
 from pegboard.journal.packing import pack
-from pegboard.journal.putting import begin_list, leave_size, put_number, put_size
+from pegboard.journal.putting import begin_list, fill_in, put_number, put_size
 from pegboard.journal.recorded_days import State
-from pegboard.journal.records import HEADER_BYTES, frame
+from pegboard.journal.records import HEADER_BYTES, header_of
 from pegboard.journal.rows import Rows
 from pegboard.journal.sent_parts import OFFSET_BITS, SentParts
 from pegboard.journal.stream import FEED, Stream
 
 _write: Final = os.write
+# The story's size, then its list, clock and count of entries, in forms of a fixed width.
+_STORY_START: Final = bytes(4) + b"\x93\xcf" + bytes(8) + b"\xdd" + bytes(4)
+_CLOCK_END: Final = 14
 _NO_NOTES: Final = pack({})
+_MOST_BYTES_JOINED: Final = 1 << 16  # past this, a second write costs less than a copy
 _MOST_BYTES_KEPT: Final = 16 << 20  # of a buffer that one large commit has grown
 
 
@@ -44,9 +48,8 @@ class Journal:
         self._streams: dict[str, Stream] = {}
         self._touched: list[Stream] = []
         self._count = 0
-        self._entries = BytesWriter()
-        self._rows = Rows(self._entries)
-        self._payload = BytesWriter()
+        self._payload = _new_payload()
+        self._rows = Rows(self._payload)
         self._new_notes: dict[str, Any] = {}
 
     def append_to(self, descriptor: int, number: int, offset: int) -> None:
@@ -71,8 +74,8 @@ class Journal:
 
     def record(self, time: int, command: Command, events: list[Event]) -> None:
         self._count += 1
-        begin_list(self._entries, 3)
-        put_number(self._entries, time)
+        begin_list(self._payload, 3)
+        put_number(self._payload, time)
         self._rows.put_command(command)
         self._rows.put_events(events)
 
@@ -88,35 +91,45 @@ class Journal:
         if not (self._count or self._touched or self._new_notes):
             return
         out = self._payload
-        self._put_story(out, clock)
+        self._end_story(out, clock)
         for stream in self._touched:
             stream.put_part(out, self._base + self.offset + HEADER_BYTES)
         self._touched.clear()
         out.write(SEAL)
-        record = frame(out.getvalue(), self.offset)
-        out.truncate(0)
-        if len(record) > _MOST_BYTES_KEPT:
-            self._entries, self._payload = BytesWriter(), BytesWriter()
-            self._rows = Rows(self._entries)
-        written = _write(self._descriptor, record)
-        while written < len(record):
-            written += _write(self._descriptor, record[written:])
+        payload = out.getvalue()
+        out.truncate(len(_STORY_START))
+        if len(payload) > _MOST_BYTES_KEPT:
+            self._payload = _new_payload()
+            self._rows = Rows(self._payload)
+        header = header_of(payload, self.offset)
+        if len(payload) > _MOST_BYTES_JOINED:
+            self._append(header)
+            self._append(payload)
+        else:
+            self._append(header + payload)
         if self.fsync:
             os.fsync(self._descriptor)
         self.last_offset = self.offset
-        self.offset += written
-        self.bytes_taken += written
+        self.offset += HEADER_BYTES + len(payload)
+        self.bytes_taken += HEADER_BYTES + len(payload)
 
-    def _put_story(self, out: BytesWriter, clock: int) -> None:
-        start = leave_size(out)
-        begin_list(out, 3)
-        put_number(out, clock)
-        begin_list(out, self._count)
-        out.write(self._entries.getvalue())
+    def _end_story(self, out: BytesWriter, clock: int) -> None:
+        fill_in(out, _CLOCK_END, 8, clock)
+        fill_in(out, len(_STORY_START), 4, self._count)
         out.write(pack(self._new_notes) if self._new_notes else _NO_NOTES)
-        put_size(out, start)
+        put_size(out, STORY_HEADER_BYTES)
         self.commands += self._count
         self._count = 0
-        self._entries.truncate(0)
         if self._new_notes:
             self._new_notes.clear()
+
+    def _append(self, data: bytes) -> None:
+        written: int = _write(self._descriptor, data)
+        while written < len(data):
+            written += _write(self._descriptor, data[written:])
+
+
+def _new_payload() -> BytesWriter:
+    out = BytesWriter()
+    out.write(_STORY_START)
+    return out

@@ -160,6 +160,8 @@ class Sequencer:
             self.fail(error)
 
     def commit(self) -> None:
+        if self._turn_began and not self.has_time():
+            self.turns.overran = True
         self._turn_began = 0.0
         self.write()
         for flush in self._flushers:

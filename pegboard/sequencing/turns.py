@@ -15,6 +15,7 @@ class Turns:
 
     def __init__(self, length: int) -> None:
         self.length = length  # of a turn, in nanoseconds
+        self.overran = False  # a turn has, so the sockets are read before the next round
         self._waiting: deque[Callable[[], None]] = deque()
         self._round: asyncio.Handle | None = None
         self._stopped = False
@@ -47,8 +48,10 @@ class Turns:
 
     def _serve(self) -> None:
         ends = monotonic_ns() + self.length
+        # uvloop runs what a socket's callback has asked for before it polls again.
+        count, self.overran = 0 if self.overran else len(self._waiting), False
         try:
-            for _ in range(len(self._waiting)):
+            for _ in range(count):
                 if not self._waiting or monotonic_ns() >= ends:
                     break
                 self._waiting.popleft()()

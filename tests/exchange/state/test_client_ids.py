@@ -48,7 +48,11 @@ def test_it_remembers_what_a_dictionary_would(style, lingering):
             old, slot = live.pop(random.randrange(len(live)))
             if live and random.random() < 0.3:
                 fates[old] = live[-1][0]
-            ids.settle(old, slot, fates[old] or end(old, n))
+                ids.settle(old, slot, fates[old])
+            else:
+                end(old, n)
+                state = states[old]
+                ids.end(old, slot, n, state.status, 100, state.filled, state.notional)
         if states and random.random() < 0.1:
             old = random.choice(list(states))
             ids.amend(old, end(old, n))
@@ -69,7 +73,8 @@ def test_it_remembers_what_a_dictionary_would(style, lingering):
 def test_the_largest_order_fits(filled):
     ids, state = ClientIds(), (2**32 - 1, Status.EXPIRED, MAX_QUANTITY, filled, filled * MAX_PRICE)
     ids.add("a", ending(*state))
-    assert ids.finished("a") == OrderState(*state)
+    ids.end("b", ids.add("b", None), *state)
+    assert ids.finished("a") == ids.finished("b") == OrderState(*state)
 
 
 def test_a_refused_id_is_used_but_names_no_order():

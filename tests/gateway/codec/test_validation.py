@@ -1,6 +1,12 @@
+from random import Random
+
 import pytest
 
+from fix_mutations import REQUESTS, VALUES
 from fix_wire import VERSIONS, EchoRig, assert_messages
+from gateway.codec.message import Message
+from gateway.codec.validation import Validator
+from gateway.tables.versions import FIX44
 
 ORDER = "11=a|21=1|55=XYZ|54=1|60=<NOW>|40=2"
 
@@ -89,3 +95,24 @@ def test_a_tolerant_session_skips_unknown_tags_inside_groups_too_but_still_check
 def test_a_reject_goes_back_by_the_route_that_the_message_took(sent, back):
     answer = EchoRig().logged_on().send("0", "55=x", header={sent: "DESK"})
     assert_messages(answer, f"35=3|{back}=DESK|{sent}=")
+
+
+def test_a_verdict_does_not_depend_on_the_messages_before():
+    random, seasoned, verdicts = Random(1), Validator(FIX44, False), []
+    now = "20120710-14:00:00"
+    for msg_type, body in REQUESTS:
+        text = f"8=FIX.4.4|9=1|35={msg_type}|34=1|49=A|56=B|52=<NOW>|{body}|10=000"
+        pairs = [each.split("=") for each in text.replace("<NOW>", now).split("|") if "=" in each]
+        tags, values = [int(tag) for tag, _ in pairs], [value for _, value in pairs]
+        for _ in range(200):
+            changed = list(values)
+            for _ in range(random.randrange(3)):
+                changed[random.randrange(3, len(values))] = random.choice(VALUES)
+            one, other = Message(b"", tags, changed), Message(b"", tags, changed)
+            verdict = str(seasoned.check(one))
+            assert verdict == str(Validator(FIX44, False).check(other))
+            if verdict == "None":
+                assert (one.fields, one.groups) == (other.fields, other.groups)
+            one.fields[11] = "changed by whoever acted on it"
+            verdicts.append(verdict)
+    assert 500 < verdicts.count("None") < len(verdicts) - 500

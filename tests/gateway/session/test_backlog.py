@@ -15,6 +15,7 @@ def test_a_backlog_waits_in_the_store_and_comes_out_in_order(tmp_path):
         tracemalloc.start()
         for _ in range(COUNT):
             rig.session.send("8", BODY)
+            peer.connection.outbox.listed = False  # a commit, after which it read nothing
         held = tracemalloc.get_traced_memory()[0]
         tracemalloc.stop()
         peer.connection.receive(peer.compose("1", "112=last"))
@@ -25,6 +26,14 @@ def test_a_backlog_waits_in_the_store_and_comes_out_in_order(tmp_path):
     assert [int(message[34]) for message in messages] == list(range(2, COUNT + 3))
     assert not any(43 in message for message in messages)
     assert_messages(messages[-1:], "35=0|112=last")
+
+
+def test_one_commit_s_burst_goes_out_whole_to_a_client_that_keeps_up():
+    rig = EchoRig()
+    peer = rig.logged_on()
+    for _ in range(COUNT):
+        rig.session.send("8", BODY)
+    assert len(split(peer.connection.data_to_send())[0]) == COUNT
 
 
 def test_a_large_resend_is_streamed_and_new_messages_wait_behind_it():

@@ -192,3 +192,36 @@ def test_the_examples_trade_and_their_orders_can_be_explained(tmp_path, name):
     assert json.loads((tmp_path / "summary.json").read_text())["rejected"] == 0
     order = rows(tmp_path / "fills.csv")[0]["client_id"]
     assert "filled" in pegboard("explain", "--data", tmp_path / "data", "--session=STRATEGY", order)
+
+
+class Crosser(Strategy):
+    def __init__(self):
+        self.orders, self.seen = [], []
+
+    def on_step(self):
+        self.seen.append((self.position("ACME"), [order.status for order in self.orders]))
+        nbbo = self.nbbo("ACME")
+        for order in self.orders[-3:-1]:
+            self.cancel(order)
+        self.orders.append(self.submit("buy", 2500, "ACME", nbbo.ask))
+        self.orders.append(self.submit("short", 150, "ACME", nbbo.bid))
+        self.orders.append(self.submit("sell", 300, "ACME", nbbo.ask))
+
+    def on_end(self):
+        self.seen.append([(each.filled, each.leaves, list(each.reports)) for each in self.orders])
+        with pytest.warns(UserWarning, match="market has ended") as caught:
+            self.cancel(self.orders[0])
+        assert caught[0].filename == __file__
+
+
+def test_orders_and_positions_are_the_same_whether_or_not_it_hears_reports():
+    class Listener(Crosser):
+        def on_report(self, report):
+            pass
+
+    deaf, listener = Crosser(), Listener()
+    result = backtest(deaf, end="10:00:20", seed=1)
+    backtest(listener, end="10:00:20", seed=1)
+    assert deaf.seen == listener.seen
+    assert {"filled", "partly_filled", "cancelled"} <= {*deaf.seen[-2][1]}
+    assert deaf.position("ACME") == result.summary["positions"]["ACME"] != 0

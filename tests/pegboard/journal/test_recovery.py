@@ -10,6 +10,7 @@ from click.testing import CliRunner
 from exchange.messages.commands import NewOrder, Quote, SetRules
 from exchange.messages.settings import Rules
 from exchange.messages.terms import Kind, Side
+from exchange.messages.units import NEVER
 from open_venue import at, everything, files_in, open_venue, rewrite
 from pegboard.cli.main import main
 from pegboard.journal import snapshots
@@ -195,3 +196,11 @@ async def test_with_fsync_a_commit_is_on_the_disk_before_anybody_hears_of_it(tmp
         venue.sequencer.submit(buy("b"))
         venue.sequencer.commit()
         assert steps == ["fsync", "heard"]
+
+
+async def test_an_entry_past_the_end_of_time_is_damage(tmp_path):
+    path = await record(tmp_path)
+    story = pack([at("10:00:00", "2012-07-11"), [[NEVER, ["AdvanceClock"], []]], {}])
+    payload = len(story).to_bytes(4, "little") + story
+    path.write_bytes(path.read_bytes() + frame(payload, path.stat().st_size))
+    await assert_refused(tmp_path, "damaged at byte .* no time")

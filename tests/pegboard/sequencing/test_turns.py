@@ -38,6 +38,15 @@ async def tick_port(venue, *lines):
     writer.close()
 
 
+async def test_after_a_turn_that_overran_the_loop_goes_round_once_more():
+    turns, order = Turns(1_000_000), []
+    turns.overran = True
+    turns.later(lambda: order.append("round"))
+    asyncio.get_running_loop().call_soon(order.append, "other")
+    await turns.next()
+    assert order == ["other", "round"]
+
+
 async def test_sources_that_wait_take_turns_in_order():
     turns, served = Turns(10**9), []
 
