@@ -111,7 +111,7 @@ class MarketData:
         for each in self.changed:
             each.touched = False
             detour = each.session.detour
-            if detour is None or not detour.lockstep:
+            if detour is None or not (each.held or detour.lockstep):
                 each.send_changes(self._view)
                 continue
             if not each.held:
@@ -120,7 +120,7 @@ class MarketData:
             if each.trades:
                 self._keep(each.session, each.symbol)
             detour.on_quotes()
-        self.changed.clear()
+        self.changed = []
 
     def send_held(self, session: Session) -> None:
         """The net change since a lockstep session's last step."""

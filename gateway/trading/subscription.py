@@ -84,7 +84,14 @@ class Subscription:
         self._refresh(view.now(), [trade] if self.has_trades and book.last_sale else [])
 
     def send_changes(self, view: MarketView) -> None:
-        news, entries = self._news(view), self.trades
+        entries = self.trades
+        if self.national and not self.incremental:  # a strategy's, at each of its steps
+            levels = self._national_levels(view)
+            if entries or levels != self.levels:
+                self.levels, self.trades = levels, []
+                self._refresh(view.now(), entries)
+            return
+        news = self._news(view)
         if not (news or entries):
             return
         self.trades, when = [], self._when(view.now())

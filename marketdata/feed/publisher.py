@@ -60,7 +60,7 @@ class Publisher:
         for event in itch.with_short_sale_states(events):
             sequence = 0
             message = itch.encode(event)
-            if message:
+            if len(message):
                 sequence = backlog.next_number
                 backlog.append(message)
                 self.messages += 1

@@ -51,7 +51,7 @@ def _play(
     venue: Venue, strategy: Strategy, session: str, progress: Callable[[float], None] | None
 ) -> Run:
     run, start = Run(only(session)), venue.clock.time
-    venue.sequencer.witness = run.take
+    venue.sequencer.witness = run
     venue.sequencer.turns.length = _TURN_NANOSECONDS
     venue.journal.keeps_entries = venue.storage.durable
     if venue.synthetic.end == NEVER:

@@ -58,8 +58,9 @@ class Seat:
             message = Message(b"", [35, 34], header)
             message.fields[35], message.fields[34] = msg_type, header[3]
             for tag, value in fields:
-                message.tags.append(tag)
-                message.fields[tag] = value
+                if tag != 21 and tag != 60:  # which only validation reads
+                    message.tags.append(tag)
+                    message.fields[tag] = value
         else:
             tags = [*_HEADER, *[field[0] for field in fields], 10]
             values = [*header, *self._rest_of_header, *[field[1] for field in fields], "000"]

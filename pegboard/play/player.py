@@ -176,12 +176,13 @@ class Player:
                 pass
             self._slot.set(self._clock.time)
             return
-        row = next(self._rows, None)
-        if row is None:
+        for row in self._rows:  # compiled, `next` is a slow call
+            self._next_time, self._next = row
+            break
+        else:
             self._next = None
             self._close()
             return
-        self._next_time, self._next = row
         if not (self.is_open or self._holds_at_quote) and 0 < self._last_time < self._next_time:
             self._open()
         self._schedule()

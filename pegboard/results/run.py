@@ -8,7 +8,6 @@ from typing import Final, final
 
 from exchange.messages.commands import Command, Sale, SetRules
 from exchange.messages.events import (
-    BookEvent,
     Crossed,
     Displaced,
     Event,
@@ -16,6 +15,8 @@ from exchange.messages.events import (
     Listed,
     NbboChanged,
     Printed,
+    Shown,
+    Withdrawn,
 )
 from exchange.messages.order_reports import (
     Accepted,
@@ -39,6 +40,7 @@ from pegboard.results.curve import Curve
 from pegboard.results.fills import Fill
 from pegboard.results.market_day import MarketDay
 from pegboard.results.tally import TALLIED, Mark, Position, Tally
+from pegboard.sequencing.sequencer import Witness
 
 Wanted = Callable[[str], bool]
 
@@ -94,7 +96,7 @@ class Course:
 
 
 @final
-class Run:
+class Run(Witness):
     """Give `take` every entry in order, from a journal or as it happens.
 
     A day is a date's number, `time // DAY`.
@@ -136,9 +138,10 @@ class Run:
         elif isinstance(command, RecordedTrades):
             self.has_history = True
         for event in events:
-            if isinstance(event, BookEvent):
-                if isinstance(event, (Executed, Printed, Crossed)):
-                    self._prints.append(event)
+            if isinstance(event, (Shown, Withdrawn)):  # most are, and a final class is soon told
+                continue
+            if isinstance(event, (Executed, Printed, Crossed)):
+                self._prints.append(event)
             elif isinstance(event, NbboChanged):
                 self._quote(event)
             elif isinstance(event, Report):

@@ -33,6 +33,13 @@ class Outlet(Protocol):
     def flush(self) -> None: ...
 
 
+class Witness:
+    """Hears of each entry as it is made. A base class, which compiled code calls directly."""
+
+    def take(self, time: int, command: Command, events: list[Event]) -> None:
+        raise NotImplementedError
+
+
 class Stopped(Exception):
     """The state in memory is ahead of the journal, so nothing more may be applied or sent."""
 
@@ -64,7 +71,7 @@ class Sequencer:
         # A commit that leaves a timer due before `alarm` calls `on_earlier_timer`.
         self.alarm = 0
         self.on_earlier_timer: Callable[[], None] | None = None
-        self.witness: Callable[[int, Command, list[Event]], None] | None = None  # of each entry
+        self.witness: Witness | None = None
         self._on_failure = on_failure
         self._publishers: list[Listener] = []
         self._flushers: list[Callable[[], None]] = []
@@ -129,7 +136,7 @@ class Sequencer:
             if self.journal.keeps_entries:
                 self.journal.record(time, command, events)
             if self.witness is not None:
-                self.witness(time, command, events)
+                self.witness.take(time, command, events)
             if isinstance(command, Sale):
                 self._tell_of_sale(command, time, last_sale)
             if events:

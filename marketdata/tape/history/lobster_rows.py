@@ -121,7 +121,9 @@ class LobsterRows:
             code: i64 = line[at]
             if not _ZERO <= code <= _ZERO + 9:
                 self._at = at + 1
-                return number if code == ending and at > first else -1
+                if code == ending and at > first:
+                    return number
+                break
             number = 10 * number + code - _ZERO
             at += 1
         return -1
