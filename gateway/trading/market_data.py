@@ -225,9 +225,11 @@ class MarketData:
 
     def _remove(self, subscriptions: list[Subscription]) -> None:
         for each in subscriptions:
-            self.by_symbol[each.symbol].remove(each)
+            others = self.by_symbol[each.symbol]
+            others.remove(each)
             self.book_followers -= int(each.has_trades or not each.national)
-            if not self.by_symbol[each.symbol]:
+            if not others:
                 del self.by_symbol[each.symbol]
-                self._depths.pop(each.symbol, None)
+            if each.book is not None and all(other.book is None for other in others):
+                del self._depths[each.symbol]  # it may hear of no more changes
             self._keep(each.session, each.symbol)

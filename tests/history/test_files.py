@@ -149,6 +149,16 @@ def test_a_file_of_few_levels_gives_those_levels_at_every_time(tmp_path):
     assert seen == wanted
 
 
+@pytest.mark.parametrize("kind", [ADD, DELETE, made.EXECUTE])
+def test_a_price_past_64_bits_is_left_out_like_any_that_is_too_high(tmp_path, kind):
+    def day(price):
+        rows = [(1, ADD, 1, 1, 100, 100_000), (2, kind, 2, 1, 100, price)]
+        book = f"100100,100,100000,100\n100100,100,{price},100\n"
+        return recorded(made.lobster(tmp_path, rows, book))
+
+    assert day(2**64) == day(2**32)
+
+
 def test_databentos_modify_clear_and_hidden_remainder(tmp_path):
     records = [
         ("A", "B", 100_000, 100, 1), ("M", "B", 100_000, 60, 1), ("M", "B", 100_100, 60, 1),

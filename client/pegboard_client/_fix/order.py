@@ -10,6 +10,7 @@ from pegboard_client._fix.reports import Report, read_fields, read_report
 from pegboard_client._fix.terms import Number
 
 _REPORTS_KEPT = 10_000
+_MOST_UNREAD = 64
 
 
 class _Late:
@@ -71,7 +72,7 @@ class Order:
 
     def _hear_later(self, status: str, text: str) -> None:
         """For a report that changes neither the id nor the quantity."""
-        if self._is_made:
+        if self._is_made or len(self._unread) == _MOST_UNREAD:
             self._hear(read_report(read_fields(text, "8")))
         else:
             self.status = status

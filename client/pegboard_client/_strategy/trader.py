@@ -93,11 +93,11 @@ class Trader:
         if status is None or order is None or self._replacing:
             return False
         if text[at] == "F":
-            if order._terms:  # it may name an option
+            if "\x01201=" in text:  # an option, under its stock's symbol
                 return False
             order._has_fills = True
             shares = int(_value(text, "\x0132="))
-            self._hold(_value(text, "\x0155="), shares if order.side == "buy" else -shares)
+            self._hold(_value(text, "\x0155="), shares if "\x0154=1\x01" in text else -shares)
         order._hear_later(status, text)
         if status == "cancelled" or status == "filled":
             self._forget(order, name, True)

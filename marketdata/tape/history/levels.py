@@ -5,6 +5,7 @@ from __future__ import annotations
 from typing import final
 
 from exchange.messages.native import i64, mypyc_attr
+from exchange.messages.units import MAX_PRICE
 
 
 @final
@@ -40,11 +41,11 @@ class Levels:
         return int(self._levels[-1].key) if self._levels else 0
 
     def keys(self, worst: int | None) -> list[int]:
-        first = 0 if worst is None else int(self._index(worst))
+        first = 0 if worst is None else int(self._index(_narrowed(worst)))
         return [int(level.key) for level in self._levels[first:]]
 
     def size_at(self, key: int) -> int:
-        level = self._find(self._index(key), key)
+        level = self._level(key)
         return 0 if level is None else level.size
 
     def add(self, entry: Entry) -> None:
@@ -69,7 +70,7 @@ class Levels:
                 level.entries, level.spent = self.at(entry.key), 0
 
     def at(self, key: int) -> list[Entry]:
-        level = self._find(self._index(key), key)
+        level = self._level(key)
         return [] if level is None else [entry for entry in level.entries if entry.size]
 
     def newest_first(self, key: int) -> list[Entry]:
@@ -78,6 +79,10 @@ class Levels:
         added = [entry for entry in entries if not entry.older]
         added.reverse()
         return added + [entry for entry in entries if entry.older]
+
+    def _level(self, key: int) -> Level | None:
+        narrow = _narrowed(key)
+        return self._find(self._index(narrow), narrow)
 
     def _index(self, key: i64) -> i64:
         """How many keys are worse."""
@@ -96,3 +101,12 @@ class Levels:
         if index < len(self._levels) and self._levels[index].key == key:
             return self._levels[index]
         return None
+
+
+def _narrowed(key: int) -> i64:
+    """A file may ask about any price, though only usable ones rest."""
+    if key > MAX_PRICE:
+        return MAX_PRICE + 1
+    if key < -MAX_PRICE:
+        return -MAX_PRICE - 1
+    return key

@@ -122,6 +122,18 @@ def test_a_subscription_ends(venue, trader, watcher, ending):
     assert venue.stores["W"].next_out == before
 
 
+def test_a_book_is_followed_afresh_after_a_time_with_only_the_nbbo(trader, watcher):
+    request(watcher, types="01", symbols=["XYZ|207=NBBO"], request_id="nbbo")
+    request(watcher)
+    request(watcher, "263=2|264=0")
+    trader.order()
+    watcher.read()
+    request(watcher)
+    trader.order("11=b")
+    (update,) = [message for message in watcher.read() if message[262] == "md"]
+    assert_messages([update], "279=1|270=10.01|271=200|346=2")
+
+
 def test_stale_market_data_is_not_resent(trader, watcher):
     request(watcher)
     trader.order()
