@@ -1,8 +1,10 @@
 """Interleaved runs, and their medians. A noisy machine then slows all sides alike."""
 
+import os
 from collections.abc import Callable
 from pathlib import Path
 from statistics import median
+from unittest.mock import patch
 
 Runs = dict[str, list[float]]
 
@@ -15,6 +17,16 @@ def interleave(rounds: int, unit: str, sides: dict[str, Callable[[], float]]) ->
     for name, values in runs.items():
         show(name, values, unit)
     return runs
+
+
+def beside_release(rounds: int, unit: str, measure: Callable[[], float]) -> None:
+    """`measure` starts its venues with `sys.executable`. PEGBOARD_RELEASE names another Python."""
+    sides = {"Pegboard": measure}
+    if python := os.environ.get("PEGBOARD_RELEASE"):
+        sides["the last release"] = patch("sys.executable", python)(measure)
+    runs = interleave(rounds, unit, sides)
+    if len(sides) > 1:
+        ratio(runs, *sides)
 
 
 def show(name: str, values: list[float], unit: str) -> None:

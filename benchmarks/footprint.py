@@ -7,9 +7,10 @@ import subprocess
 import sys
 import time
 from contextlib import closing
+from functools import partial
 from pathlib import Path
 
-from compare import interleave
+from compare import beside_release, interleave
 from exchange.messages.commands import NewOrder
 from exchange.messages.terms import Side
 from exchange.messages.units import CENT
@@ -56,18 +57,23 @@ def ten_million_orders(_rounds: int) -> None:
                 )
 
 
-def restart(_rounds: int) -> None:
+def restart(rounds: int) -> None:
     """After a million orders: first from a kill, and then from a clean stop."""
     for resting in (False, True):
-        with subject() as venue:
-            with closing(venue.load()) as load:
-                for _ in range(MILLION // BATCH):
-                    load.pipelined(load.orders(BATCH, marketable=0) if resting else _pairs(load))
-            os.killpg(venue.pid, signal.SIGKILL)
-            os.waitid(os.P_PID, venue.pid, os.WEXITED | os.WNOWAIT)
-            killed, stopped = _seconds_to_restart(venue.folder), _seconds_to_restart(venue.folder)
-        state = "resting" if resting else "filled"
-        print(f"  all {state}: {killed:.1f} s after a kill, {stopped:.1f} s after a stop")
+        print(f" all {'resting' if resting else 'filled'}, after a kill")
+        beside_release(min(rounds, 3), "seconds", partial(_restart_twice, resting))
+
+
+def _restart_twice(resting: bool) -> float:
+    with subject() as venue:
+        with closing(venue.load()) as load:
+            for _ in range(MILLION // BATCH):
+                load.pipelined(load.orders(BATCH, marketable=0) if resting else _pairs(load))
+        os.killpg(venue.pid, signal.SIGKILL)
+        os.waitid(os.P_PID, venue.pid, os.WEXITED | os.WNOWAIT)
+        killed, stopped = _seconds_to_restart(venue.folder), _seconds_to_restart(venue.folder)
+    print(f"   {killed:.1f} s, and {stopped:.1f} s after a stop, with {sys.executable}")
+    return killed
 
 
 def _seconds_to_restart(folder: Path) -> float:

@@ -8,7 +8,7 @@ from collections.abc import Callable
 from contextlib import closing, suppress
 from pathlib import Path
 
-from compare import cpu_seconds, show
+from compare import beside_release, cpu_seconds, show
 from pegboard.bench.load import Load
 from pegboard.bench.subject import LISTEN, SYMBOL, TRADER, VENUE, Subject, subject
 
@@ -128,7 +128,7 @@ def moved_peg(rounds: int) -> None:
                 load.read_feed_until_quiet()
             return (cpu_seconds(venue.pid) - before) / (pegs * ticks) * 1e6
 
-    show("a moved peg", [cost() for _ in range(rounds)], "µs")
+    beside_release(rounds, "µs a moved peg", cost)
 
 
 def _mass_cancel(venue: Subject, load: Load) -> Callable[[], None]:

@@ -6,7 +6,7 @@ import time
 from contextlib import closing
 from pathlib import Path
 
-from compare import interleave
+from compare import beside_release
 from pegboard.bench.subject import LISTEN, TRADER, subject
 
 DAY_SECONDS = 6.5 * 3600
@@ -21,7 +21,7 @@ roles = ["market_maker"]
 def lobster_day(rounds: int) -> None:
     files = sorted(Path(os.environ.get("PEGBOARD_SAMPLES", ""), "lobster").resolve().glob("*.csv"))
     if files:
-        interleave(rounds, "times real time", {"Pegboard": lambda: DAY_SECONDS / _seconds(files)})
+        beside_release(rounds, "times real time", lambda: DAY_SECONDS / _seconds(files))
     else:
         print("  skipped: PEGBOARD_SAMPLES has no folder lobster with a day's two files")
 

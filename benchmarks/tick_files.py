@@ -15,7 +15,7 @@ from collections.abc import Iterator
 from functools import cache, partial
 from pathlib import Path
 
-from compare import interleave, ratio
+from compare import beside_release, interleave, ratio
 from pegboard.bench.subject import LISTEN
 
 MILLION = 1_000_000
@@ -147,26 +147,21 @@ def growth(_rounds: int) -> None:
 
 
 def tick_port(rounds: int) -> None:
-    """PEGBOARD_RELEASE names the Python of an environment that holds the last release."""
     lines = []
     for row in _rows(300_000, 1):
         _, clock, venue, bid, bid_size, ask, ask_size, *_ = row.split(",")
         fields = {"type": "quote", "symbol": "XYZ", "venue": venue, "bid": bid, "ask": ask}
         fields |= {"bid_size": 100 * int(bid_size), "ask_size": 100 * int(ask_size)}
         lines.append(json.dumps(fields | {"time": f"2012-07-10T{clock:0>18}"}) + "\n")
-    pythons = {"Pegboard": sys.executable, "the last release": os.environ.get("PEGBOARD_RELEASE")}
-    sides = {name: partial(_port_rate, each, lines) for name, each in pythons.items() if each}
-    runs = interleave(rounds, "lines a second", sides)
-    if len(sides) > 1:
-        ratio(runs, *sides)
+    beside_release(rounds, "lines a second", partial(_port_rate, lines))
 
 
-def _port_rate(interpreter: str, lines: list[str]) -> float:
+def _port_rate(lines: list[str]) -> float:
     config = '[clock]\nmode = "ticks"\nstart = 2012-07-10T09:30:00\n[[instruments]]\nsymbol = "XYZ"'
     with tempfile.TemporaryDirectory() as folder:
         Path(folder, "venue.toml").write_text(LISTEN + config)
         flags = ["--config", "venue.toml", "--data-dir", "data", "--ready-file", "ready"]
-        command = [interpreter, "-m", "pegboard", "serve", "--log-level", "error", *flags]
+        command = [sys.executable, "-m", "pegboard", "serve", "--log-level", "error", *flags]
         with subprocess.Popen(command, cwd=folder, stdout=subprocess.PIPE) as venue:
             try:
                 assert b"is ready" in venue.stdout.readline()
