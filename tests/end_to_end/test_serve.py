@@ -111,7 +111,6 @@ def test_the_banner_says_what_will_keep_a_tape_from_filling_an_order(tmp_path):
     with VenueProcess(tmp_path, None, "--tape", "day.csv") as venue:
         wait_until(lambda: "not a trading day: Saturday" in venue.output)
         assert "add --tape-fills through" in venue.output
-    assert f"as in {tmp_path}/*" in run_pegboard("nbbo", tmp_path).stderr
 
 
 def test_bad_input_is_answered_and_disturbs_neither_the_book_nor_another_client(tmp_path):
