@@ -27,6 +27,8 @@ NONSENSE: Final = (
     ValueError, LookupError, TypeError, AttributeError, ArithmeticError, AssertionError,
 )  # fmt: skip
 _ENTRY: Final = shaped(tuple[int, Any, Raw])
+_PACKED: Final = BytesWriter()
+_ROWS: Final = Rows(_PACKED)
 
 
 @dataclass(frozen=True)
@@ -58,9 +60,9 @@ def rerun(exchange: Exchange, packed_entry: bytes) -> Difference | None:
         events = exchange.apply(command, time)
     except BadCommand as error:
         return Difference(time, command, 0, None, None, str(error))
-    out = BytesWriter()
-    Rows(out).put_events(events)
-    if out.getvalue() == bytes(recorded_rows):
+    _PACKED.truncate(0)
+    _ROWS.put_events(events)
+    if _PACKED.getvalue() == bytes(recorded_rows):
         return None
     # The bytes also differ where a later release has only added a field, or a note for stories.
     pairs = zip_longest(_decisions(read_entry(packed_entry)[2]), _decisions(events))
