@@ -23,7 +23,7 @@ from exchange.messages.recorded import (
     RecordedTrades,
     RecordedTrading,
 )
-from exchange.messages.units import MAX_PRICE, MAX_QUANTITY
+from exchange.messages.units import is_usable
 from exchange.requests.reopening import resume
 from exchange.settle import is_buried, settle, settle_all
 from exchange.state.book import Book
@@ -53,7 +53,7 @@ def check_recorded(market: Market, command: Recorded) -> Book:
 
 
 def _check_size(quantity: int, price: int) -> None:
-    if not (0 < price <= MAX_PRICE and 0 < quantity <= MAX_QUANTITY):
+    if not is_usable(price, quantity):
         raise BadCommand("a record needs a price up to $200,000 and a size from 1 to 999,999,999")
 
 

@@ -7,7 +7,7 @@ from typing import Final
 from exchange.matching.tape_fills import fill_from_quote, fill_from_sale
 from exchange.messages.commands import BadCommand, Quote, Sale
 from exchange.messages.settings import TapeFills
-from exchange.messages.units import MAX_PRICE, MAX_QUANTITY
+from exchange.messages.units import MAX_PRICE, MAX_QUANTITY, is_usable
 from exchange.settle import settle
 from exchange.state.book import Book
 from exchange.state.market import Market
@@ -44,7 +44,7 @@ def apply_quote(market: Market, book: Book, quote: Quote) -> None:
 
 def check_sale(market: Market, sale: Sale) -> Book:
     book = market.book(sale.symbol)
-    if not (0 < sale.price <= MAX_PRICE and 0 < sale.quantity <= MAX_QUANTITY):
+    if not is_usable(sale.price, sale.quantity):
         raise BadCommand("a trade needs a price up to $200,000 and a size from 1 to 999,999,999")
     return book
 

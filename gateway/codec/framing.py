@@ -29,9 +29,9 @@ class Oversized(Exception):
     """A message is past the limit. The stream cannot be read on."""
 
 
-def checksum(data: bytes, is_ascii: bool = False) -> int:
+def checksum(data: bytes) -> int:
     # Adler-32's low half is the sum of the bytes modulo 65521, which so few cannot reach.
-    most = 512 if is_ascii else 256
+    most = 512 if len(data) > 256 and data.isascii() else 256
     if len(data) <= most:
         total: int = _adler32(data, 0)
     else:
@@ -43,9 +43,8 @@ def seal(begin_string: str, rest: str, more: str = "") -> bytes:
     """A whole message from its fields, MsgType first, which may come in two pieces."""
     size = len(rest) + len(more)
     length = _LENGTHS[size] if size < len(_LENGTHS) else f"\x019={size}\x01"
-    text = f"8={begin_string}{length}{rest}{more}"
-    head = text.encode("latin-1")
-    return head + _TRAILERS[checksum(head, size > 230 and text.isascii())]
+    head = f"8={begin_string}{length}{rest}{more}".encode("latin-1")
+    return head + _TRAILERS[checksum(head)]
 
 
 @final

@@ -116,8 +116,8 @@ class Desk:
         wanted = settings.cancel_on_disconnect and not settings.drop_copy
         if not (wanted and self._host.view.orders("", name, 1)):
             return
-        if not most or self._host.is_clear():
-            self._host.submit(CancelOnDisconnect(name, most))
+        if not most or self._is_clear():
+            self._submit(CancelOnDisconnect(name, most))
             return
         if not self._to_cancel:
             self._host.later(self._cancel_put_off)
@@ -176,7 +176,7 @@ class Desk:
         elif kind == "F":
             self._submit(_dated(self._cancel(name, fields), sent_at))
         elif kind == "G":
-            self._host.submit(_dated(self._translator.replacement(name, fields), sent_at))
+            self._submit(_dated(self._translator.replacement(name, fields), sent_at))
         elif kind == "s":
             self._cross(session, message)
         elif kind == "H":
@@ -250,7 +250,7 @@ class Desk:
             event = MassCancelled(now, 0, name, fields[11], "", None, 0, unfit.reason)
             self.reporter.mass_cancelled(event)
         else:
-            self._host.submit(MassCancel(name, fields[11], symbol, side, STEP))
+            self._submit(MassCancel(name, fields[11], symbol, side, STEP))
 
     def _scope(self, fields: Fields) -> tuple[str, Side | None]:
         """The symbol and the side that a cancel is limited to."""

@@ -171,7 +171,7 @@ class MarketData:
         mine = self._by_session.setdefault(each.session.comp_id, {})
         mine.setdefault(each.request_id, []).append(each)
         self.by_symbol.setdefault(each.symbol, []).append(each)
-        self.book_followers += int(each.has_trades or not each.national)
+        self.book_followers += int(each.hears_book)
         if each.sides and not each.national:
             if each.symbol not in self._depths:
                 listed = self._view.instrument(each.symbol) is not None
@@ -227,7 +227,7 @@ class MarketData:
         for each in subscriptions:
             others = self.by_symbol[each.symbol]
             others.remove(each)
-            self.book_followers -= int(each.has_trades or not each.national)
+            self.book_followers -= int(each.hears_book)
             if not others:
                 del self.by_symbol[each.symbol]
             if each.book is not None and all(other.book is None for other in others):

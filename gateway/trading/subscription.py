@@ -34,6 +34,7 @@ class Subscription:
         self.incremental = incremental
         self.national = national
         self.has_trades = TRADE in types
+        self.hears_book = self.has_trades or not national  # its events, that is
         self.sides = [kind == BID for kind in types if kind != TRADE]  # whether each is the bid
         self.book: Depth | None = None  # set while it follows ours
         self.levels: dict[int, Size] = {}  # by key, as the client last heard them

@@ -36,7 +36,7 @@ class Fill:
         "price", "quantity", "session", "side", "signed", "symbol", "time", "traded", "waited",
     )  # fmt: skip
 
-    def __init__(self, fill: Filled, kind: str = "", multiplier: int = 1, arrival: int = 0) -> None:
+    def __init__(self, fill: Filled, kind: str, multiplier: int, arrival: int) -> None:
         order = fill.order
         self.time, self.order_id, self.liquidity = fill.time, fill.order_id, fill.liquidity
         self.session, self.client_id = order.session, order.client_id

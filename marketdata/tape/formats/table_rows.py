@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterator
 from typing import Any, Final, TypeAlias, final
 
 from exchange.messages.commands import Quote, Sale
-from exchange.messages.units import MAX_PRICE, MAX_QUANTITY
+from exchange.messages.units import is_usable
 from marketdata.tape.formats import conditions, databento, row_kinds
 from marketdata.tape.formats.cells import Column
 from marketdata.tape.formats.columns import QUOTE_COLUMNS, Header
@@ -211,7 +211,7 @@ class TableRows:
         bid, ask = self._bid.of(cells), self._ask.of(cells)
         bid_size = self._shares(bid, self._bid_size.of(cells), lot)
         ask_size = self._shares(ask, self._ask_size.of(cells), lot)
-        if not limits and _in_range(bid, bid_size) and _in_range(ask, ask_size):
+        if not limits and is_usable(bid, bid_size) and is_usable(ask, ask_size):
             return Quote(symbol, venue, bid, bid_size, ask, ask_size)
         return self._table.limited_quote(symbol, venue, bid, bid_size, ask, ask_size, limits)
 
@@ -240,17 +240,13 @@ class TableRows:
         size = self._shares(price, self._size.of(cells), 1)
         if not limits & (NO_LAST_SALE | ONLY_IF_FIRST):
             self._last_seller[symbol] = venue
-        if not _in_range(price, size):
+        if not is_usable(price, size):
             return self._table.sale(symbol, price, size)
         self._no_last_sale += limits & NO_LAST_SALE
         return limited_sale(symbol, price, size, limits, venue)
 
     def _shares(self, price: int, size: Any, lot: int) -> int:
         return size * lot if isinstance(size, int) else self._dialect.odd_shares(price, size, lot)
-
-
-def _in_range(price: int, size: int) -> bool:
-    return 0 < price <= MAX_PRICE and 0 < size <= MAX_QUANTITY
 
 
 def _columns(header: Header, reads: _Reads) -> list[Column[int]]:

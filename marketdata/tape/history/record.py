@@ -223,8 +223,8 @@ class RecordBook:
             return
         key = price if side > 0 else -price
         contra = self.asks if side > 0 else self.bids
-        while 0 != contra.best() >= -key and self._trading is Trading.OPEN:
-            for stale in contra.newest_first(contra.best()):
+        while (best := contra.best()) and best >= -key and self._trading is Trading.OPEN:
+            for stale in contra.newest_first(best):
                 self._drop_crossed(stale)
         if old is not None:
             self._take(old, old.size)

@@ -12,7 +12,7 @@ from typing import Final
 
 from exchange.messages import eastern
 from exchange.messages.commands import Quote, Sale
-from exchange.messages.units import DAY, MAX_PRICE, MAX_QUANTITY, format_price
+from exchange.messages.units import DAY, MAX_PRICE, MAX_QUANTITY, format_price, is_usable
 from marketdata.tape.reading.eligibility import (
     NO_ASK,
     NO_BID,
@@ -137,10 +137,10 @@ class Reader:
     def quote(
         self, symbol: str, venue: str, bid: int, bid_size: int, ask: int, ask_size: int
     ) -> Quote:
-        if not (0 < bid <= MAX_PRICE and 0 < bid_size <= MAX_QUANTITY):
+        if not is_usable(bid, bid_size):
             self._leave_out(bid, bid_size, EMPTY_SIDE)
             bid = bid_size = 0
-        if not (0 < ask <= MAX_PRICE and 0 < ask_size <= MAX_QUANTITY):
+        if not is_usable(ask, ask_size):
             self._leave_out(ask, ask_size, EMPTY_SIDE)
             ask = ask_size = 0
         return Quote(symbol, venue, bid, bid_size, ask, ask_size)
@@ -168,7 +168,7 @@ class Reader:
     ) -> Sale | None:
         if limits & STRUCK:
             self.counts[CANCELLED] += 1
-        elif 0 < price <= MAX_PRICE and 0 < size <= MAX_QUANTITY:
+        elif is_usable(price, size):
             if limits & NO_LAST_SALE:
                 self.counts[NOT_SALES] += 1
             return limited_sale(symbol, price, size, limits, venue)
